@@ -1,0 +1,64 @@
+/* Case text to a validated problem. */
+#ifndef CASE_CASE_H
+#define CASE_CASE_H
+
+#include "solve/problem.h"
+
+/* The lists of `convergence`. An empty list means the problem's own value. */
+typedef struct {
+    Origin origin;
+    const size_t *cells;
+    const int *orders;
+    const Scheme *schemes;
+    const double *steps; /* time steps; with `cells` too, the lists pair up or one has one entry */
+    size_t cell_count, order_count, scheme_count, step_count;
+} StudySpec;
+
+typedef struct {
+    Arena arena;
+    const char *path;  /* as given; "<stdin>" for "-" */
+    const char *name;  /* the file's name without folder or extension; "stdin" for "-" */
+    const char *title; /* valid UTF-8 */
+    Problem problem;
+    StudySpec study;
+    const char *const *warnings; /* each starts "FILE:LINE: " */
+    size_t warning_count;
+} Case;
+
+/* What the command line changes. */
+typedef struct {
+    const char *const *settings; /* "KEY=VALUE"; a later one wins */
+    size_t setting_count;
+    const size_t *study_cells; /* a study on these meshes, in place of any tolerance on the mesh */
+    size_t study_cell_count;
+} Overrides;
+
+/* A case file with its includes, read once. Building does not change it, so threads may share it.
+ */
+typedef struct CaseSource CaseSource;
+
+/* "-" reads standard input. */
+Status case_source_read(const char *path, CaseSource **source, Error *error);
+void case_source_free(CaseSource *source);
+
+/* Reports every independent mistake. `overrides` may be NULL. The case does not borrow from the
+ * source. The caller frees it whatever the status. */
+Status case_build(const CaseSource *source, const Overrides *overrides, Case *result, Error *error);
+
+/* Reads and builds. */
+Status case_load(const char *path, const Overrides *overrides, Case *result, Error *error);
+
+/* Builds from text in memory, as if it were the file `path`. */
+Status case_parse(const char *path, const char *text, size_t length, const Overrides *overrides,
+                  Case *result, Error *error);
+
+/* A hash of all that a built case was made from: its text, includes, settings, tables and node
+ * files. */
+uint64_t case_fingerprint(const Case *built);
+
+/* Whether KEY, as in a setting, can be set in this case; if not, says why. */
+Status case_check_key(const CaseSource *source, const char *key, Error *error);
+
+void case_free(Case *built);
+
+#endif

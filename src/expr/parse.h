@@ -1,0 +1,30 @@
+/* Formula text to an Expr. */
+#ifndef EXPR_PARSE_H
+#define EXPR_PARSE_H
+
+#include "expr/expr.h"
+
+/* What a user's name stands for: a value or a table. Neither, if the name is not the user's. */
+typedef struct {
+    Expr value;
+    const Table *table;
+} Binding;
+
+typedef struct {
+    /* Asked first for every name, so that a parameter wins over `e` and `r`. It may parse other
+     * formulas. May be NULL. */
+    Status (*resolve)(void *context, const char *name, Binding *binding, Error *error);
+    void *context;
+    const char *const *names; /* the user's names, for suggestions */
+    size_t name_count;
+} Scope;
+
+/* `text` is UTF-8. A mistake is reported as "FILE:LINE: KEY: cause", with the text and a caret.
+ * Which variables may appear is for the caller to check, with expr_variables. */
+Status expr_parse(ExprPool *pool, const char *text, const Scope *scope, const char *key,
+                  Origin origin, Expr *result, Error *error);
+
+/* Whether `name` is a function, or a variable or constant that users may not redefine. */
+bool expr_name_is_reserved(const char *name);
+
+#endif

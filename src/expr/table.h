@@ -1,0 +1,25 @@
+/* A function given by measured points. Outside their range it holds its end value. */
+#ifndef EXPR_TABLE_H
+#define EXPR_TABLE_H
+
+#include "base/arena.h"
+#include "base/error.h"
+
+typedef enum { TABLE_LINEAR, TABLE_PCHIP, TABLE_STEP } TableInterpolation;
+
+typedef struct {
+    const char *name;
+    Origin origin;
+    TableInterpolation interpolation;
+    size_t count;         /* at least 2 */
+    const double *x, *y;  /* x strictly ascending */
+    const double *slopes; /* set by table_prepare */
+} Table;
+
+/* Completes a table whose other fields are filled. */
+Status table_prepare(Table *table, Arena *arena, Error *error);
+
+/* The value (`derivative` 0) or a derivative at x. */
+double table_evaluate(const Table *table, int derivative, double x);
+
+#endif

@@ -1,0 +1,20 @@
+/* How the solver reports while it works. */
+#ifndef SOLVE_LISTENER_H
+#define SOLVE_LISTENER_H
+
+#include "solve/solution.h"
+
+/* Any member may be NULL. Texts have no final newline. */
+typedef struct {
+    void *context;
+    void (*warning)(void *context, const char *text);
+    void (*detail)(void *context, const char *text);  /* one line for each adaptive pass */
+    void (*progress)(void *context, double fraction); /* after each time step; it may go back */
+    /* Once for each output time, in order. The solution is borrowed. A failure ends the run. */
+    Status (*snapshot)(void *context, const Solution *solution, Error *error);
+} Listener;
+
+void listener_warn(const Listener *listener, const char *format, ...) PRINTF_LIKE(2, 3);
+void listener_detail(const Listener *listener, const char *format, ...) PRINTF_LIKE(2, 3);
+
+#endif
