@@ -1,0 +1,18 @@
+/* Runs a case, with its refinement study if it has one. */
+#ifndef STUDY_RUN_H
+#define STUDY_RUN_H
+
+#include "case/case.h"
+#include "solve/listener.h"
+#include "study/result.h"
+
+/* The listener (not NULL; its members may be) hears each distinct warning once, the case's own
+ * included, and progress over the whole study. Its `snapshot` gets the solutions of the last run
+ * only: one for each output time, or the one steady solution, even a best effort that missed its
+ * tolerance. Time spent there is left out of `seconds`.
+ *
+ * Prints nothing, so threads may run different cases. The caller frees `result` whatever the
+ * status; after a failure it holds what was reached. */
+Status run_case(const Case *built, const Listener *listener, CaseResult *result, Error *error);
+
+#endif
