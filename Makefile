@@ -1,38 +1,27 @@
-BUILD ?= build
-CFLAGS ?= -O3 -g
-LAPACK_LIBS ?= -llapacke
-WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes
-# No contraction into fused multiply-adds, so that every machine rounds alike.
-REQUIRED := -std=c11 -D_GNU_SOURCE -Isrc -pthread -ffp-contract=off -fno-math-errno $(WARNINGS)
-ifdef SANITIZE
-REQUIRED += -fsanitize=address,undefined -fno-sanitize-recover=all
+# make               build build/mimsolve
+# make deps demo     install missing Debian packages, build, and solve a shipped case
+# make deps test     the same, and run the tests; FILTER=word picks some, SANITIZE=1 adds sanitizers
+# docs/install.md lists every target and variable.
+
+.DEFAULT_GOAL := all
+.DELETE_ON_ERROR:
+MAKEFLAGS += --no-print-directory
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+DEPS = CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' PYTHON='$(PYTHON)' sh scripts/deps.sh
+OTHER_GOALS := $(filter-out deps,$(MAKECMDGOALS))
+
+.PHONY: deps
+deps:
+	@$(DEPS) install $(or $(OTHER_GOALS),test)
+
+ifneq ($(filter deps,$(MAKECMDGOALS)),)
+# The other goals run in a second make: after deps even under -j, and seeing what it installed.
+.PHONY: after-deps $(OTHER_GOALS)
+$(OTHER_GOALS): after-deps
+	@:
+after-deps: deps
+	@$(MAKE) $(OTHER_GOALS)
+else
+include mk/build.mk
+include $(filter-out mk/build.mk,$(sort $(wildcard mk/*.mk)))
 endif
-LIBS := -lconfig $(LAPACK_LIBS) -lm
-
-OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard src/*/*.c))
-UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
-
-.PHONY: all unit clean
-all: $(BUILD)/mimsolve
-
-$(BUILD)/mimsolve: $(BUILD)/src/main.o $(BUILD)/libmimsolve.a
-	$(CC) $(REQUIRED) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)
-
-$(BUILD)/libmimsolve.a: $(OBJECTS)
-	$(RM) $@
-	$(AR) rcs $@ $^
-
-$(BUILD)/%.o: %.c
-	@mkdir -p $(@D)
-	$(CC) $(REQUIRED) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
-
-$(UNIT_TESTS): %: %.o $(BUILD)/libmimsolve.a
-	$(CC) $(REQUIRED) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lcmocka $(LIBS)
-
-unit: $(UNIT_TESTS)
-	@set -e; for test in $^; do $$test; done
-
-clean:
-	$(RM) -r $(BUILD)
-
--include $(OBJECTS:.o=.d) $(BUILD)/src/main.d $(UNIT_TESTS:=.d)
