@@ -1,0 +1,1 @@
+"""Seeded problems with known solutions, to test the promise of `tolerance`."""

@@ -1,0 +1,1 @@
+"""What the batteries, the benchmarks and the tables of the papers share."""
