@@ -39,6 +39,9 @@ Status text_decode(const char *bytes, size_t size, const char *path, Arena *aren
  * short. */
 char *text_make_utf8(const char *bytes, Arena *arena);
 
+/* The length of the valid UTF-8 sequence at the start of `bytes`, or 0. */
+size_t text_utf8_length(const char *bytes, size_t size);
+
 /* The length in bytes of the white or invisible character at `at`, or 0. \n does not count. */
 size_t text_blank_length(const char *at);
 const char *text_skip_blanks(const char *at);

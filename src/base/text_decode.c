@@ -49,8 +49,7 @@ static size_t put_utf8(char *out, uint32_t code) {
     return length;
 }
 
-/* The length of the valid UTF-8 sequence at the start of `bytes`, or 0. */
-static size_t sequence_length(const char *bytes, size_t size) {
+size_t text_utf8_length(const char *bytes, size_t size) {
     static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
     const unsigned char lead = (unsigned char)bytes[0];
     if (lead < 0x80)
@@ -86,7 +85,7 @@ static void load_code_page(uint32_t codes[32]) {
 static char *from_narrow(const char *bytes, size_t size, Arena *arena, size_t *length) {
     size_t stray = 0;
     for (size_t i = 0; i < size;) {
-        const size_t valid = sequence_length(bytes + i, size - i);
+        const size_t valid = text_utf8_length(bytes + i, size - i);
         stray += valid == 0;
         i += valid ? valid : 1;
     }
@@ -94,7 +93,7 @@ static char *from_narrow(const char *bytes, size_t size, Arena *arena, size_t *l
     uint32_t codes[32] = {0};
     *length = 0;
     for (size_t i = 0; out && i < size;) {
-        const size_t valid = stray ? sequence_length(bytes + i, size - i) : size;
+        const size_t valid = stray ? text_utf8_length(bytes + i, size - i) : size;
         const unsigned char byte = (unsigned char)bytes[i];
         if (!valid && byte < 0xA0 && !codes[0])
             load_code_page(codes);

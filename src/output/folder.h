@@ -9,13 +9,16 @@
 
 #include "case/case.h"
 
+/* A folder that has this file holds all the files of one run. */
+#define SUMMARY_FILE "summary.json"
+
 /* Starts zeroed. */
 typedef struct {
     char path[PATH_MAX];
     char staging[PATH_MAX]; /* whatever is put here is published; other programs may write here */
     const char *command, *case_path;
     int folder_fd, staging_fd;
-    bool open, created;
+    bool open, created, unsettled;
 } OutputFolder;
 
 /* Where a case's files go: `output` (--output, or NULL), output/NAME if it is one of `several`, or
@@ -29,9 +32,16 @@ Status folder_choose(const Case *built, const char *output, bool several, char p
 Status folder_open(OutputFolder *folder, const char *path, const char *command,
                    const char *case_path, Error *error);
 
+/* Chooses and opens, safely against other processes that choose at the same time. */
+Status folder_open_for(OutputFolder *folder, const Case *built, const char *output, bool several,
+                       const char *command, Error *error);
+
 /* A staged file, and its end. Finishing closes the stream whatever the status. */
 Status folder_create(OutputFolder *folder, const char *name, FILE **stream, Error *error);
 Status folder_finish(OutputFolder *folder, const char *name, FILE *stream, Error *error);
+
+/* Adds "cannot write FOLDER/NAME: " and errno's text, and returns STATUS_SYSTEM. */
+Status folder_error(const OutputFolder *folder, const char *name, Error *error);
 
 /* Publishes the staged files. */
 Status folder_commit(OutputFolder *folder, Error *error);

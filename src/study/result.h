@@ -28,9 +28,11 @@ typedef struct {
     Scheme scheme;
     int order;
     size_t cells;
+    bool adaptive; /* the solver chose the mesh */
     double step;
     double spacing; /* what was refined: 1/cells, or the step in a study on one mesh */
     double error[NORM_COUNT], rate[NORM_COUNT];
+    double change[NORM_COUNT]; /* without `exact`: the distance from the run before */
 } StudyRow;
 
 /* Least squares of error = constant * spacing^rate, over the rows of one scheme and order. */
@@ -42,13 +44,13 @@ typedef struct {
     size_t first_row, row_count;
 } Fit;
 
-/* Starts zeroed. All but `rows`, `fits` and `seconds` describe the last run. */
+/* Starts zeroed. All but `rows`, `fits`, `warnings` and `seconds` describe the last run. */
 typedef struct {
     Arena arena;
     Status status;
     bool transient;
-    Scheme scheme;
-    int order; /* 0 if there is no solution */
+    Scheme scheme; /* SCHEME_COUNT if the case did not run */
+    int order;     /* 0 if there is no solution */
     Solution solution;
     Snapshot last; /* the steady solution, or the last output time reached */
     double balance, seconds;
@@ -57,7 +59,8 @@ typedef struct {
     Snapshot *snapshots; /* none if steady */
     StudyRow *rows;
     Fit *fits;
-    size_t probe_count, snapshot_count, row_count, fit_count;
+    const char **warnings;
+    size_t probe_count, snapshot_count, row_count, fit_count, warning_count;
 } CaseResult;
 
 /* A result that has a status and nothing else. */

@@ -15,4 +15,6 @@
  * status; after a failure it holds what was reached. */
 Status run_case(const Case *built, const Listener *listener, CaseResult *result, Error *error);
 
+bool case_has_study(const Case *built);
+
 #endif

@@ -1,0 +1,167 @@
+/* mimsolve run */
+#include "study/run.h"
+
+#include <string.h>
+#include <unistd.h>
+
+#include "cli/commands.h"
+#include "cli/console.h"
+#include "output/file.h"
+#include "output/report.h"
+#include "output/solution_files.h"
+#include "output/summary.h"
+
+/* The work on one case. */
+typedef struct {
+    const Options *options;
+    const char *path;
+    Case built;
+    CaseResult result;
+    OutputFolder folder;
+    SolutionFiles files;
+    bool published;
+    const char *prefix; /* of the names that a failed run's files were given */
+    Error error;
+} Job;
+
+static Summary summary_of(const Job *job) {
+    return (Summary){job->path, job->built.title, job->error.length ? job->error.message : NULL,
+                     &job->result};
+}
+
+static Status store_solution(void *context, const Solution *solution, Error *error) {
+    Job *job = ((Console *)context)->owner;
+    TRY(solution_files_add(&job->files, solution, error));
+    return STATUS_OK;
+}
+
+static void write_summary(FILE *stream, const Job *job) {
+    const Summary summary = summary_of(job);
+    summary_write_json(stream, &summary);
+}
+
+static void write_convergence(FILE *stream, const Job *job) {
+    summary_write_convergence_csv(stream, &job->result);
+}
+
+static void write_failure(FILE *stream, const Job *job) {
+    fprintf(stream, "The run failed (%s). Its files hold only what it reached.\n%s\n",
+            status_name(job->result.status), job->error.message);
+}
+
+static Status stage(Job *job, const char *name, void (*write)(FILE *, const Job *)) {
+    FILE *stream;
+    TRY(folder_create(&job->folder, name, &stream, &job->error));
+    write(stream, job);
+    return folder_finish(&job->folder, name, stream, &job->error);
+}
+
+/* A result that lost its place in the folder's list, say by being copied there, stays. */
+static void warn_of_strays(const Job *job) {
+    const bool npy = job->options->format == FORMAT_NPY;
+    const char *const others[] = {
+        npy ? "solution.csv" : "solution.npy", npy ? "flux.csv" : "flux.npy",
+        job->files.adaptive ? "" : "mesh.csv", job->result.row_count ? "" : "convergence.csv"};
+    for (size_t i = 0; i < sizeof others / sizeof *others; i++)
+        if (faccessat(job->folder.folder_fd, others[i], F_OK, 0) == 0)
+            fprintf(stderr, "warning: %s/%s is not from this run\n", job->folder.path, others[i]);
+}
+
+static Status publish(Job *job) {
+    TRY(solution_files_finish(&job->files, &job->error));
+    if (job->result.row_count)
+        TRY(stage(job, "convergence.csv", write_convergence));
+    TRY(stage(job, SUMMARY_FILE, write_summary));
+    if (job->result.status == STATUS_OK) {
+        TRY(folder_commit(&job->folder, &job->error));
+        warn_of_strays(job);
+    } else {
+        TRY(stage(job, "FAILED.txt", write_failure));
+        TRY(folder_commit_failed(&job->folder, &job->prefix, &job->error));
+    }
+    job->published = true;
+    return STATUS_OK;
+}
+
+static Status prepare(Job *job, const char *path) {
+    const Options *options = job->options;
+    const Problem *problem = &job->built.problem;
+    TRY(case_load(path, &options->overrides, &job->built, &job->error));
+    if (options_have(options, OPTION_TABLE) && !case_has_study(&job->built))
+        return error_at(&job->error, problem->origin,
+                        "--table needs a refinement study: add `convergence`, or --cells");
+    if (options_have(options, OPTION_NO_FILES))
+        return STATUS_OK;
+    job->files =
+        (SolutionFiles){.folder = &job->folder,
+                        .format = options->format,
+                        .transient = problem->time.output_count > 0,
+                        .adaptive = problem->tolerance > 0 && !job->built.study.cell_count};
+    return folder_open_for(&job->folder, &job->built, options->output, options->argument_count > 1,
+                           "run", &job->error);
+}
+
+static Status solve(Job *job) {
+    Console console;
+    Listener listener =
+        console_start(&console, job->path, options_have(job->options, OPTION_VERBOSE), job);
+    listener.snapshot = job->folder.open ? store_solution : NULL;
+    const Status status = run_case(&job->built, &listener, &job->result, &job->error);
+    console_finish(&console);
+    if (job->files.written && status != STATUS_SYSTEM)
+        TRY(publish(job));
+    return status;
+}
+
+static void print_results(const Job *job, bool *printed) {
+    const CaseResult *result = &job->result;
+    if (options_have(job->options, OPTION_JSON)) {
+        write_summary(stdout, job);
+        return;
+    }
+    const bool table_only = options_have(job->options, OPTION_TABLE);
+    if (table_only ? result->status != STATUS_OK : !result->last.cells && !result->row_count)
+        return;
+    if (*printed)
+        putchar('\n');
+    *printed = true;
+    if (table_only) {
+        report_print_convergence(stdout, result, job->options->table);
+        return;
+    }
+    report_print(stdout, job->built.title, result);
+    if (job->published && result->status == STATUS_OK)
+        printf("\nFiles are in %s\n", job->folder.path);
+}
+
+static Status run_one(const Options *options, const char *path, bool *printed) {
+    Job job = {.options = options,
+               .path = strcmp(path, "-") == 0 ? "<stdin>" : path,
+               .result = case_result_empty(STATUS_OK)};
+    Status status = prepare(&job, path);
+    if (status == STATUS_OK)
+        status = solve(&job);
+    job.result.status = status;
+    solution_files_free(&job.files);
+    folder_close(&job.folder);
+
+    print_results(&job, printed);
+    if (status != STATUS_OK)
+        console_print_failure(job.path, &job.error);
+    if (status != STATUS_OK && job.published)
+        fprintf(stderr, "what was reached is in %s/%s*, marked as failed\n", job.folder.path,
+                job.prefix);
+    case_result_free(&job.result);
+    case_free(&job.built);
+    return status;
+}
+
+Status command_run(const Options *options, Error *error) {
+    Status status = STATUS_OK;
+    bool printed = false;
+    for (size_t i = 0; i < options->argument_count; i++) {
+        status = status_worse(status, run_one(options, options->arguments[i], &printed));
+        TRY(file_flush_stdout(error));
+    }
+    return status;
+}

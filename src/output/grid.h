@@ -1,0 +1,39 @@
+/* Tables for people: aligned text, Markdown or LaTeX. */
+#ifndef OUTPUT_GRID_H
+#define OUTPUT_GRID_H
+
+#include <stdio.h>
+
+#include "output/formats.h"
+
+enum { GRID_COLUMNS = 10 };
+
+typedef enum {
+    COLUMN_WORD,
+    COLUMN_VALUE,
+    COLUMN_ERROR,
+    COLUMN_RATIO,
+} ColumnKind;
+
+typedef struct {
+    const char *heading;
+    ColumnKind kind;
+} Column;
+
+/* A word needs no escaping. A number that is NaN shows as a dash. */
+typedef union {
+    const char *word;
+    double number;
+} GridCell;
+
+typedef struct {
+    Column columns[GRID_COLUMNS]; /* up to the first without a heading */
+    size_t rows;
+    void (*fill)(const void *context, size_t row, GridCell *cells);
+    const void *context;
+} Grid;
+
+/* Leaves out the columns that hold only NaN. */
+void grid_print(FILE *stream, const Grid *grid, TableStyle style);
+
+#endif
