@@ -72,3 +72,7 @@ const char *status_name(Status status) {
 int status_exit_code(Status status) {
     return statuses[status].exit_code;
 }
+
+Status status_worse(Status a, Status b) {
+    return status_exit_code(b) > status_exit_code(a) ? b : a;
+}

@@ -55,4 +55,7 @@ void error_clear(Error *error);
 const char *status_name(Status status);
 int status_exit_code(Status status);
 
+/* Of two outcomes, the one with the higher exit status. */
+Status status_worse(Status a, Status b);
+
 #endif

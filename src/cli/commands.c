@@ -23,6 +23,15 @@ static const Command commands[] = {
      OPTION_SET | OPTION_CELLS | OPTION_OUTPUT | OPTION_NO_FILES | OPTION_FORMAT | OPTION_JSON |
          OPTION_TABLE | OPTION_PLOT | OPTION_VERBOSE,
      command_run},
+    {"sweep", "sweep CASE --vary KEY=VALUES [--vary ...]",
+     "solve for each combination; VALUES is 1,2,5 or lin:0:1:11 or geom:1:100:3", 1, 1,
+     OPTION_SET | OPTION_CELLS | OPTION_VARY | OPTION_JOBS | OPTION_SHARD | OPTION_OUTPUT |
+         OPTION_NO_FILES | OPTION_JSON | OPTION_PLOT,
+     command_sweep},
+    {"operators", "operators CASE", "write G, D, P, Q, B and the system as Matrix Market files", 1,
+     1, OPTION_SET | OPTION_OUTPUT, command_operators},
+    {"init", "init [FILE]", "write a commented case to start from (default: case.cfg)", 0, 1,
+     OPTION_TRANSIENT, command_init},
 };
 
 enum { COMMAND_COUNT = sizeof commands / sizeof *commands };

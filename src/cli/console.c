@@ -41,7 +41,3 @@ void console_print_failure(const char *path, const Error *error) {
     else
         fprintf(stderr, "%s: %s\n", path, error->message);
 }
-
-Status status_worse(Status a, Status b) {
-    return status_exit_code(b) > status_exit_code(a) ? b : a;
-}

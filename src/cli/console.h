@@ -19,7 +19,4 @@ void console_finish(Console *console);
 /* Prints a case's failure, after whatever standard output holds. */
 void console_print_failure(const char *path, const Error *error);
 
-/* Of two outcomes, the one with the higher exit status. */
-Status status_worse(Status a, Status b);
-
 #endif

@@ -7,6 +7,7 @@
 #include "cli/commands.h"
 #include "cli/console.h"
 #include "output/file.h"
+#include "output/plot.h"
 #include "output/report.h"
 #include "output/solution_files.h"
 #include "output/summary.h"
@@ -19,6 +20,7 @@ typedef struct {
     CaseResult result;
     OutputFolder folder;
     SolutionFiles files;
+    CasePlots plots;
     bool published;
     const char *prefix; /* of the names that a failed run's files were given */
     Error error;
@@ -32,6 +34,8 @@ static Summary summary_of(const Job *job) {
 static Status store_solution(void *context, const Solution *solution, Error *error) {
     Job *job = ((Console *)context)->owner;
     TRY(solution_files_add(&job->files, solution, error));
+    if (options_have(job->options, OPTION_PLOT))
+        TRY(plot_record(&job->plots, &job->built, solution, error));
     return STATUS_OK;
 }
 
@@ -72,6 +76,8 @@ static Status publish(Job *job) {
     if (job->result.row_count)
         TRY(stage(job, "convergence.csv", write_convergence));
     TRY(stage(job, SUMMARY_FILE, write_summary));
+    if (options_have(job->options, OPTION_PLOT))
+        TRY(plot_case(&job->plots, &job->built, &job->result, &job->folder, &job->error));
     if (job->result.status == STATUS_OK) {
         TRY(folder_commit(&job->folder, &job->error));
         warn_of_strays(job);
@@ -143,6 +149,7 @@ static Status run_one(const Options *options, const char *path, bool *printed) {
         status = solve(&job);
     job.result.status = status;
     solution_files_free(&job.files);
+    plot_free(&job.plots);
     folder_close(&job.folder);
 
     print_results(&job, printed);

@@ -1,0 +1,26 @@
+/* The pictures of a run. */
+#ifndef OUTPUT_PLOT_H
+#define OUTPUT_PLOT_H
+
+#include "output/figure.h"
+#include "output/folder.h"
+#include "study/result.h"
+
+/* Starts zeroed. Its size does not grow with the cells or the output times. */
+typedef struct {
+    Arena arena;
+    Figure solution, error, widths, history;
+    size_t recorded; /* solutions seen */
+    int profiles;    /* solutions drawn */
+} CasePlots;
+
+/* Keeps what the pictures need of the steady solution, or of each snapshot in turn. */
+Status plot_record(CasePlots *plots, const Case *built, const Solution *solution, Error *error);
+
+/* Stages a gnuplot script and an SVG file for each picture that has something to show. */
+Status plot_case(CasePlots *plots, const Case *built, const CaseResult *result,
+                 OutputFolder *folder, Error *error);
+
+void plot_free(CasePlots *plots);
+
+#endif

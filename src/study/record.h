@@ -1,0 +1,54 @@
+/* The results of one point of a sweep, as one line of text:
+ *
+ *     STATUS <tab> VALUE,VALUE,... <tab> NOTE <tab> NOTE ...
+ *
+ * The values are the scalars and then the probes, ready for CSV. The notes are the lines of the
+ * point's error message and warnings. A change here needs a new FORMAT in journal.c. */
+#ifndef STUDY_RECORD_H
+#define STUDY_RECORD_H
+
+#include <stdio.h>
+
+#include "study/result.h"
+
+typedef enum {
+    SCALAR_ORDER,
+    SCALAR_CELLS,
+    SCALAR_MEAN,
+    SCALAR_BALANCE,
+    SCALAR_ERROR_MAX,
+    SCALAR_ERROR_L2,
+    SCALAR_ERROR_RELATIVE,
+    SCALAR_ESTIMATE,
+    SCALAR_EFFECTIVITY,
+    SCALAR_RATE_MAX,
+    SCALAR_RATE_L2,
+    SCALAR_ITERATIONS,
+    SCALAR_STEPS,
+    SCALAR_SECONDS,
+    SCALAR_COUNT,
+} Scalar;
+
+typedef enum { PROBE_X, PROBE_T, PROBE_U, PROBE_FLUX, PROBE_FIELDS } ProbeField;
+
+/* A view of a record's text. */
+typedef struct {
+    Status status;
+    const char *values;
+    size_t values_length, value_count;
+    const char *notes; /* empty, or each one after a tab */
+} Record;
+
+enum { COLUMN_NAME_ROOM = 40 };
+void record_column_name(size_t column, char name[COLUMN_NAME_ROOM]);
+
+/* A failed point has no value but its time. */
+void record_write(FILE *stream, const CaseResult *result, const char *message,
+                  const char *warnings);
+
+Record record_view(const char *text);
+
+/* NaN if the record has no such value. */
+double record_value(const Record *record, size_t column);
+
+#endif
