@@ -1,0 +1,26 @@
+"""`mimsolve init`."""
+import pytest
+from conftest import parse_json
+
+
+@pytest.mark.parametrize("transient", [False, True])
+def test_the_starting_case_solves(mimsolve, transient):
+    option = ["--transient"] * transient
+    mimsolve("init", *option)
+    assert mimsolve("init", "-", *option).stdout == (mimsolve.folder / "case.cfg").read_text()
+    process = mimsolve("case.cfg", "--json")
+    assert process.stderr == ""
+    assert bool(parse_json(process.stdout)["snapshots"]) == transient
+
+
+def test_nothing_is_overwritten(mimsolve):
+    mimsolve.write("mine", "mine.cfg")
+    (mimsolve.folder / "link.cfg").symlink_to("elsewhere")
+    for name in "mine.cfg", "link.cfg":
+        assert "exists already" in mimsolve("init", name, status=2).stderr
+    assert (mimsolve.folder / "mine.cfg").read_text() == "mine"
+    assert not (mimsolve.folder / "elsewhere").exists()
+
+
+def test_a_missing_folder_is_named(mimsolve):
+    assert "nowhere/a.cfg" in mimsolve("init", "nowhere/a.cfg", status=4).stderr
