@@ -1,10 +1,27 @@
 # Long-running evidence. BATTERY_FLAGS and BENCH_FLAGS go to the scripts; try --help.
+# `make bench ROWS="cash front"` runs some rows of the benchmark.
 
 RUN_SCRIPT = MIMSOLVE='$(abspath $(PROGRAM))' $(PYTHON) -B
 
-.PHONY: battery battery-steady battery-transient
+.PHONY: battery battery-steady battery-transient papers bench
 battery: battery-steady battery-transient
 
 battery-steady battery-transient: battery-%: $(PROGRAM)
 	@$(DEPS) check battery
 	$(RUN_SCRIPT) scripts/battery.py $* $(BATTERY_FLAGS)
+
+papers: $(PROGRAM)
+	@$(DEPS) check battery
+	@$(RUN_SCRIPT) scripts/papers.py
+
+BASELINES := $(patsubst scripts/benchmarks/%.c,$(BUILD)/bench/%,$(wildcard scripts/benchmarks/*.c))
+
+bench: $(PROGRAM) $(BASELINES)
+	@$(DEPS) check bench
+	@$(RUN_SCRIPT) scripts/bench.py $(ROWS) $(BENCH_FLAGS)
+
+# The bare program calls the reference dgbsv, whichever LAPACK mimsolve was given.
+$(BUILD)/bench/bare_band: BASELINE_LIBS = $(LAPACK_LIBS_reference) -lm
+$(BASELINES): $(BUILD)/bench/%: scripts/benchmarks/%.c $(BUILD)/settings
+	@mkdir -p $(@D)
+	$(call show,compile) $(COMPILE) $(LDFLAGS) -o $@ $< $(BASELINE_LIBS)

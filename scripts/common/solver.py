@@ -37,7 +37,7 @@ class Answer:
     status: int
     messages: str
     summary: dict[str, Any]
-    columns: dict[str, Array]  # of solution.csv; empty if there is none
+    columns: dict[str, Array]  # t, x and u of solution.csv; empty if there is none
 
     def points(self, t: float | None = None) -> tuple[Array, Array]:
         """x and u at the mesh points and then the probes, at one output time if transient."""
@@ -51,9 +51,10 @@ class Answer:
 def read_columns(path: Path) -> dict[str, Array]:
     if not path.exists():
         return {}
-    header, *lines = path.read_text().splitlines()
-    rows = np.array([[float(cell or "nan") for cell in line.split(",")] for line in lines])
-    return dict(zip(header.split(","), rows.T))
+    with open(path) as table:
+        names = [name for name in table.readline().strip().split(",") if name in ("t", "x", "u")]
+        rows = np.loadtxt(table, delimiter=",", usecols=range(len(names)), ndmin=2)
+    return dict(zip(names, rows.T))
 
 
 def solve(case: dict[str, Any] | Path, *options: str, timeout: float | None = None) -> Answer:

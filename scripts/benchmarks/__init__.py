@@ -1,0 +1,1 @@
+"""mimsolve beside its baselines. docs/performance.md gives the method."""
