@@ -50,8 +50,10 @@ Status error_add(Error *error, Status status, const char *format, ...) {
 
 Status error_at(Error *error, Origin origin, const char *format, ...) {
     start_message(error, STATUS_BAD_INPUT);
-    if (origin.file)
+    if (origin.file && origin.line > 0)
         append(error, "%s:%d: ", origin.file, origin.line);
+    else if (origin.file)
+        append(error, "%s: ", origin.file);
     va_list arguments;
     va_start(arguments, format);
     append_list(error, format, arguments);

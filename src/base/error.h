@@ -18,7 +18,7 @@ typedef enum {
     STATUS_SYSTEM,
 } Status;
 
-/* A place in the user's files. `file` is borrowed. */
+/* A place in the user's files. `file` is borrowed. With line 0 it names a setting instead. */
 typedef struct {
     const char *file;
     int line;

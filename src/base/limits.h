@@ -7,6 +7,16 @@ enum {
     LIMIT_SWEEP_POINTS = 100000000,
     LIMIT_STEPS = 100000000,
     LIMIT_SWITCHES = 1000000,
+    LIMIT_CASE_BYTES = 16 << 20, /* with its includes */
+    LIMIT_CASE_TOKENS = 1000000,
+    LIMIT_CASE_NESTING = 32,
+    LIMIT_INCLUDES = 1000,
+    LIMIT_INCLUDE_DEPTH = 16,
+    LIMIT_DATA_BYTES = 128 << 20, /* all of a case's tables and node files */
+    LIMIT_DATA_ROWS = 5000000,    /* likewise */
+    LIMIT_TABLES = 1000,
+    LIMIT_STUDY_RUNS = 10000,
+    LIMIT_MISTAKES = 25, /* reported in one run */
 };
 
 #endif

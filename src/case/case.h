@@ -23,6 +23,7 @@ typedef struct {
     StudySpec study;
     const char *const *warnings; /* each starts "FILE:LINE: " */
     size_t warning_count;
+    uint64_t fingerprint;
 } Case;
 
 /* What the command line changes. */
@@ -37,7 +38,7 @@ typedef struct {
  */
 typedef struct CaseSource CaseSource;
 
-/* "-" reads standard input. */
+/* "-" reads standard input. A file with faulty syntax fails here, with all its other mistakes. */
 Status case_source_read(const char *path, CaseSource **source, Error *error);
 void case_source_free(CaseSource *source);
 

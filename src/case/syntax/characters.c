@@ -1,0 +1,177 @@
+#include "case/syntax/characters.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "case/syntax/node.h"
+
+typedef struct {
+    const char *text;
+    bool single;
+    bool opens; /* in English */
+} QuoteMark;
+
+static const QuoteMark *quote_at(const char *at) {
+    static const QuoteMark marks[] = {
+        {"\"", false, false},     {"'", true, false},       {"\u201C", false, true},
+        {"\u201D", false, false}, {"\u201E", false, true},  {"\u201F", false, true},
+        {"\u00AB", false, true},  {"\u00BB", false, false}, {"\uFF02", false, false},
+        {"\u2018", true, true},   {"\u2019", true, false},  {"\u201A", true, true},
+    };
+    if ((unsigned char)*at < 0x80)
+        return *at == '"' ? &marks[0] : *at == '\'' ? &marks[1] : NULL;
+    for (size_t i = 2; i < sizeof marks / sizeof *marks; i++)
+        if (strncmp(at, marks[i].text, strlen(marks[i].text)) == 0)
+            return &marks[i];
+    return NULL;
+}
+
+static bool is_one_of(char c, const char *set) {
+    return c != '\0' && strchr(set, c);
+}
+
+static bool starts_name(const char *at) {
+    if ((unsigned char)*at < 0x80)
+        return isalpha((unsigned char)*at) || *at == '_';
+    return !text_blank_length(at) && !text_minus_length(at) && !quote_at(at);
+}
+
+/* Dots, dashes and stars belong to no key, but a key that has them gets a better message than a
+ * syntax error would. */
+const char *scan_key(const char *at, size_t *name_length) {
+    enum { LONGEST = 1024 };
+    const char *end = at;
+    if (!starts_name(at))
+        return NULL;
+    while (end - at < LONGEST && (starts_name(end) || is_one_of(*end, "0123456789-.*")))
+        end++;
+    *name_length = (size_t)(end - at);
+    for (end = text_skip_blanks(end); *end == '\n';)
+        end = text_skip_blanks(end + 1);
+    return *end == ':' || (*end == '=' && end[1] != '=') ? end + 1 : NULL;
+}
+
+static bool starts_comment(const char *at) {
+    return *at == '#' || (*at == '/' && (at[1] == '/' || at[1] == '*'));
+}
+
+bool value_ends(const char *at) {
+    const char *next = text_skip_blanks(at);
+    size_t length = 0;
+    return *next == '\0' || is_one_of(*next, "\n;,)]}") || starts_comment(next) ||
+           (next > at && scan_key(next, &length));
+}
+
+size_t scan_number(const char *at, double *value) {
+    size_t length = 0;
+    if (at[0] == '0' && is_one_of(at[1], "xX") && isxdigit((unsigned char)at[2])) {
+        length = 2 + strspn(at + 2, "0123456789abcdefABCDEF");
+        *value = length <= 18 ? (double)strtoull(at, NULL, 16) : NAN;
+    } else {
+        length = decimal_scan(at, value);
+        if (length == 0 || strspn(at, "+-0123456789") < length)
+            return length;
+    }
+    return length + (at[length] != 'L' ? 0 : at[length + 1] == 'L' ? 2 : 1);
+}
+
+size_t scan_bare(const char *at) {
+    const char *end = at;
+    for (int depth = 0; *end && !is_one_of(*end, "\n;{}[]") && !starts_comment(end); end++) {
+        if (depth == 0 && is_one_of(*end, ",)"))
+            break;
+        depth += (*end == '(') - (*end == ')');
+    }
+    while (end > at && (end[-1] == ' ' || end[-1] == '\t'))
+        end--;
+    return end > at ? (size_t)(end - at) : 1;
+}
+
+static bool is_escaped_mark(const char *at) {
+    return *at == '\\' && is_one_of(at[1], "\"'\\");
+}
+
+static bool string_may_end(const char *at) {
+    return value_ends(at) || quote_at(text_skip_blanks(at));
+}
+
+/* A straight double quote always ends the string that one began. Any other mark may be part of the
+ * text, as in 'Fick's law', so it ends the string only where a value can end. A string may span
+ * lines, but not into one that starts with a key: that is a quote left open. */
+static const char *closing_mark(const char *from, const QuoteMark *opening) {
+    const bool straight = opening->text[0] == '"';
+    bool spans_lines = false;
+    size_t nested = 0, length = 0;
+    for (const char *at = from; *at; at += is_escaped_mark(at) ? 2 : 1) {
+        if (*at == '\n' && scan_key(text_skip_blanks(at + 1), &length))
+            return NULL;
+        spans_lines |= *at == '\n';
+        const QuoteMark *mark = quote_at(at);
+        if (!mark || mark->single != opening->single)
+            continue;
+        if (straight && *at == '"')
+            return !spans_lines || string_may_end(at + 1) ? at : NULL;
+        if (nested > 0 && !mark->opens)
+            nested--;
+        else if (string_may_end(at + strlen(mark->text)))
+            return at;
+        else
+            nested += mark->opens;
+    }
+    return NULL;
+}
+
+/* The first straight double quote on the line, if a value can end there. */
+static const char *plain_closing_mark(const char *at) {
+    while (*at && *at != '\n' && *at != '"')
+        at += is_escaped_mark(at) ? 2 : 1;
+    return *at == '"' && string_may_end(at + 1) ? at : NULL;
+}
+
+bool scan_quoted(const char *at, Quoted *quoted) {
+    const QuoteMark *opening = quote_at(at);
+    if (!opening)
+        return false;
+    const char *from = at + strlen(opening->text);
+    const char *to = *at == '"' ? plain_closing_mark(from) : NULL;
+    to = to ? to : closing_mark(from, opening);
+    /* In K = "2; source = "x"; the second quote opens another string. */
+    if (to && !string_may_end(to + strlen(quote_at(to)->text)) &&
+        memchr(from, ';', (size_t)(to - from)))
+        to = NULL;
+    if (to)
+        *quoted = (Quoted){from, to, to + strlen(quote_at(to)->text), true};
+    else
+        *quoted = (Quoted){from, from, from + strcspn(from, ";}]\n"), false};
+    return true;
+}
+
+/* The byte of \xNN, or 0. */
+static char hex_escape(const char *at) {
+    if (at[1] != 'x' || !isxdigit((unsigned char)at[2]) || !isxdigit((unsigned char)at[3]))
+        return '\0';
+    const char digits[] = {at[2], at[3], '\0'};
+    return (char)strtoul(digits, NULL, 16);
+}
+
+char *unescape(const Quoted *quoted, bool is_path, char *out) {
+    static const char letters[] = "nrtf", controls[] = "\n\r\t\f";
+    for (const char *at = quoted->from; at < quoted->to; at++) {
+        const bool escape = *at == '\\' && !is_path;
+        if (is_escaped_mark(at)) {
+            *out++ = *++at;
+        } else if (escape && is_one_of(at[1], letters)) {
+            *out++ = controls[strchr(letters, *++at) - letters];
+        } else if (escape && hex_escape(at)) {
+            *out++ = hex_escape(at);
+            at += 3;
+        } else {
+            *out++ = *at;
+        }
+    }
+    *out = '\0';
+    return out;
+}

@@ -1,0 +1,241 @@
+/* The structure of the text: keys, separators, brackets and comments. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/hash.h"
+#include "case/syntax/characters.h"
+#include "case/syntax/lexer.h"
+
+static bool make_room(Tokens *tokens, Origin origin) {
+    if (tokens->count > LIMIT_CASE_TOKENS) {
+        mistakes_add(tokens->mistakes, origin,
+                     "the case has more than the limit of %d keys, values and separators; put "
+                     "long lists of nodes in a file",
+                     LIMIT_CASE_TOKENS);
+        return false;
+    }
+    if (tokens->count < tokens->room)
+        return true;
+    const size_t room = tokens->room ? 2 * tokens->room : 128;
+    Token *larger = realloc(tokens->list, room * sizeof(Token));
+    if (!larger) {
+        mistakes_no_memory(tokens->mistakes);
+        return false;
+    }
+    tokens->list = larger;
+    tokens->room = room;
+    return true;
+}
+
+Token *lexer_add(Lexer *lexer, TokenKind kind, const char *text, Origin origin) {
+    Tokens *tokens = lexer->tokens;
+    tokens->unreadable = tokens->unreadable || !make_room(tokens, origin);
+    if (tokens->unreadable)
+        return NULL;
+    const NodeKind node_kind = kind == TOKEN_LIST    ? NODE_LIST
+                               : kind == TOKEN_GROUP ? NODE_GROUP
+                                                     : NODE_INVALID;
+    tokens->list[tokens->count] = (Token){kind, node_kind, false, lexer->open, text, 0, origin};
+    return &tokens->list[tokens->count++];
+}
+
+void cursor_move(Cursor *cursor, const char *next) {
+    for (; cursor->at < next; cursor->at++)
+        cursor->origin.line += *cursor->at == '\n' && cursor->origin.line > 0;
+}
+
+const char *cursor_copy(Cursor *cursor, size_t length) {
+    char *copy = memcpy(cursor->spare, cursor->at, length);
+    cursor->spare += length + 1;
+    return copy;
+}
+
+/* After a quote left open, a fault in the brackets is likely to be only its echo. */
+PRINTF_LIKE(3, 4) static void give_up(Lexer *lexer, Origin origin, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    if (!lexer->quote_left_open && !lexer->tokens->unreadable)
+        mistakes_add_list(lexer->tokens->mistakes, origin, format, arguments);
+    va_end(arguments);
+    lexer->tokens->unreadable = true;
+}
+
+static void end_setting(Lexer *lexer) {
+    const Token key = *lexer_last(lexer);
+    if (key.kind != TOKEN_KEY)
+        return;
+    if (!lexer->quote_left_open)
+        mistakes_add(lexer->tokens->mistakes, key.origin, "%s has no value", key.text);
+    lexer_add(lexer, TOKEN_VALUE, "", key.origin);
+}
+
+static void read_key(Lexer *lexer, Cursor *cursor, size_t length, const char *next) {
+    const char *name = cursor_copy(cursor, length);
+    const Token *list = &lexer->tokens->list[lexer->open];
+    if (lexer_in_list(lexer))
+        give_up(lexer, list->origin,
+                "the key %s stands inside the list that '%s' opens here; close the list, or put "
+                "its keys in { }",
+                name, list->text);
+    end_setting(lexer);
+    lexer_add(lexer, TOKEN_KEY, name, cursor->origin);
+    cursor_move(cursor, next);
+}
+
+static void read_separator(Lexer *lexer, Cursor *cursor) {
+    const bool semicolon = *cursor->at++ == ';';
+    end_setting(lexer);
+    const TokenKind last = lexer_last(lexer)->kind;
+    if (!lexer_in_list(lexer)) {
+        if (last != TOKEN_SEPARATOR && last != TOKEN_GROUP)
+            lexer_add(lexer, TOKEN_SEPARATOR, ";", cursor->origin);
+        return;
+    }
+    /* A semicolon is a comma between groups; between numbers it hints at decimal commas. */
+    lexer_add(lexer, TOKEN_SEPARATOR, semicolon && last != TOKEN_GROUP_END ? ";" : ",",
+              cursor->origin);
+}
+
+static void open_bracket(Lexer *lexer, Cursor *cursor) {
+    const TokenKind kind = *cursor->at == '{' ? TOKEN_GROUP : TOKEN_LIST;
+    if (++lexer->depth > LIMIT_CASE_NESTING)
+        give_up(lexer, cursor->origin, "brackets nest deeper than the limit of %d",
+                LIMIT_CASE_NESTING);
+    if (lexer_add(lexer, kind, cursor_copy(cursor, 1), cursor->origin))
+        lexer->open = (unsigned)lexer->tokens->count - 1;
+    cursor->at++;
+}
+
+static void close_bracket(Lexer *lexer, Cursor *cursor) {
+    const char *mark = cursor_copy(cursor, 1);
+    cursor->at++;
+    end_setting(lexer);
+    const Token opening = lexer->tokens->list[lexer->open];
+    if (lexer->depth == 0) {
+        give_up(lexer, cursor->origin, "this '%s' closes nothing", mark);
+        return;
+    }
+    if (*mark != (*opening.text == '(' ? ')' : *opening.text == '[' ? ']' : '}'))
+        give_up(lexer, cursor->origin, "this '%s' does not match the '%s' of line %d", mark,
+                opening.text, opening.origin.line);
+    if (lexer_last(lexer)->kind == TOKEN_SEPARATOR)
+        lexer->tokens->count--;
+    lexer_add(lexer, *mark == '}' ? TOKEN_GROUP_END : TOKEN_LIST_END, mark, cursor->origin);
+    lexer->open = opening.parent;
+    lexer->depth--;
+}
+
+/* A comment that runs into a later one has lost its end, and would hide the keys between them. */
+static const char *comment_end(const char *from) {
+    bool later_line = false;
+    for (const char *at = from; *at; at++) {
+        later_line |= *at == '\n';
+        if (at[0] == '*' && at[1] == '/')
+            return at + 2;
+        if (later_line && at[0] == '/' && at[1] == '*' && at[2] != '/' && strchr(" \t\n;", at[-1]))
+            return NULL;
+    }
+    return NULL;
+}
+
+static void skip_block_comment(Lexer *lexer, Cursor *cursor) {
+    const char *end = comment_end(cursor->at + 2);
+    if (!end) {
+        mistakes_add(lexer->tokens->mistakes, cursor->origin,
+                     "the comment that /* opens here is not closed by */");
+        lexer->tokens->damaged = lexer->quote_left_open = true;
+        end = strstr(cursor->at + 2, "*/");
+        end = end ? end + 2 : strchr(cursor->at, '\0');
+    }
+    cursor_move(cursor, end);
+}
+
+static void skip_space(Lexer *lexer, Cursor *cursor) {
+    for (;;) {
+        const char *at = cursor->at = text_skip_blanks(cursor->at);
+        if (*at == '\n')
+            cursor_move(cursor, at + 1);
+        else if (*at == '#' || (at[0] == '/' && at[1] == '/'))
+            cursor->at += strcspn(at, "\n");
+        else if (at[0] == '/' && at[1] == '*')
+            skip_block_comment(lexer, cursor);
+        else
+            return;
+    }
+}
+
+/* Tells the start of (1 + x)*2 from that of a list. */
+static bool opens_formula(const Lexer *lexer, const char *at) {
+    if (*at != '(' || lexer_last(lexer)->kind != TOKEN_KEY)
+        return false;
+    int depth = 0;
+    do {
+        if (*at == '\0' || strchr("\n;{\"#", *at))
+            return false;
+        depth += (*at == '(') - (*at == ')');
+        at++;
+    } while (depth > 0);
+    return !value_ends(at);
+}
+
+static void read_token(Lexer *lexer, Cursor *cursor) {
+    const char first = *cursor->at;
+    size_t length = 0;
+    const char *after_key = scan_key(cursor->at, &length);
+    if (after_key) {
+        read_key(lexer, cursor, length, after_key);
+    } else if (first == ';' || first == ',') {
+        read_separator(lexer, cursor);
+    } else if (strchr("{[(", first) && !opens_formula(lexer, cursor->at)) {
+        open_bracket(lexer, cursor);
+    } else if (strchr("}])", first)) {
+        close_bracket(lexer, cursor);
+    } else if (first == '@' && !lexer->is_setting) {
+        lexer_include(lexer, cursor);
+    } else {
+        lexer_value(lexer, cursor);
+        return;
+    }
+    cursor->after_quote = false;
+}
+
+void lexer_read(Lexer *lexer, const Cursor *includer, const TextFile *file, Origin start) {
+    Tokens *tokens = lexer->tokens;
+    const Text *text = &file->text;
+    Cursor cursor = {includer, file, text->data, start, NULL, false};
+    cursor.spare = arena_alloc(tokens->arena, text->length + 1, 2);
+    if (!cursor.spare)
+        mistakes_no_memory(tokens->mistakes);
+    tokens->hash = hash_add(tokens->hash, text->data, text->length);
+    lexer->bytes += text->length;
+    while (cursor.spare && !tokens->unreadable && !mistakes_full(tokens->mistakes)) {
+        skip_space(lexer, &cursor);
+        if (*cursor.at == '\0')
+            return;
+        read_token(lexer, &cursor);
+    }
+    tokens->unreadable = true;
+}
+
+static void read_whole(Lexer *lexer, const TextFile *file, Origin start) {
+    lexer->tokens->hash = HASH_START;
+    if (!lexer_add(lexer, TOKEN_GROUP, "{", start))
+        return;
+    lexer_read(lexer, NULL, file, start);
+    if (lexer->tokens->unreadable)
+        return;
+    end_setting(lexer);
+    const Token opening = lexer->tokens->list[lexer->open];
+    if (lexer->depth > 0)
+        give_up(lexer, opening.origin, "this '%s' is never closed", opening.text);
+    lexer_add(lexer, TOKEN_GROUP_END, "}", start);
+}
+
+void tokens_of_file(Tokens *tokens, const char *path, const TextFile *file) {
+    read_whole(&(Lexer){.tokens = tokens}, file, (Origin){path, 1});
+}
+
+void tokens_of_setting(Tokens *tokens, Origin origin, const char *text) {
+    const TextFile file = {.text = {(char *)text, strlen(text)}};
+    read_whole(&(Lexer){.tokens = tokens, .is_setting = true}, &file, origin);
+}
