@@ -3,6 +3,8 @@
 #ifndef CASE_SYNTAX_TOKENS_H
 #define CASE_SYNTAX_TOKENS_H
 
+#include <stdint.h>
+
 #include "base/text.h"
 #include "case/syntax/mistakes.h"
 #include "case/syntax/node.h"
