@@ -28,6 +28,7 @@ typedef struct {
     Scheme scheme;
     int order;
     size_t cells;
+    size_t steps;
     bool adaptive; /* the solver chose the mesh */
     double step;
     double spacing; /* what was refined: 1/cells, or the step in a study on one mesh */

@@ -81,6 +81,7 @@ static Status add_row(CaseResult *result, const Problem *problem, const Solution
         (StudyRow){.scheme = problem->scheme,
                    .order = result->order,
                    .cells = result->last.cells,
+                   .steps = result->steps,
                    .adaptive = problem->tolerance > 0,
                    .step = problem->time.step > 0 ? problem->time.step : NAN,
                    .error = {result->last.error.max, result->last.error.l2},

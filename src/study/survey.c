@@ -1,0 +1,94 @@
+#include "study/survey.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "expr/program.h"
+
+int sample_percent(size_t index) {
+    static const int percents[SAMPLE_COUNT] = {0, 10, 30, 50, 70, 90, 100};
+    return percents[index];
+}
+
+static double largest_size(const double *values, size_t count) {
+    double largest = 0;
+    for (size_t i = 0; i < count; i++)
+        largest = fmax(largest, fabs(values[i]));
+    return largest;
+}
+
+static Status conductance_at(const Problem *problem, const Solution *solution, double x,
+                             double *conductance, Error *error) {
+    const Layer *layer = problem->layers;
+    while (x > layer->to && layer + 1 < problem->layers + problem->layer_count)
+        layer++;
+    Program *program = program_compile(problem->pool, &layer->K.expr, 1);
+    if (!program)
+        return error_no_memory(error);
+    const double t = isnan(solution->t) ? 0 : solution->t;
+    const double K = program_value(program, x, t, solution_value_at(solution, x), 0);
+    program_free(program);
+    const Block *block = mesh_block_at(&solution->mesh, x);
+    *conductance = isfinite(K) ? fabs(K) * (double)block->cells / (block->to - block->from) : 0;
+    return STATUS_OK;
+}
+
+Status survey_record(Survey *survey, const Solution *solution, Error *error) {
+    const Problem *problem = survey->problem;
+    double *conductances = survey->conductances + survey->profile_count * problem->probe_count;
+    Profile *profile = &survey->profiles[survey->profile_count++];
+    for (size_t i = 0; i < SAMPLE_COUNT; i++) {
+        const double share = sample_percent(i) / 100.0;
+        profile->u[i] =
+            solution_value_at(solution, (1 - share) * problem->from + share * problem->to);
+    }
+    profile->largest_u = largest_size(solution->u, solution->mesh.point_count);
+    profile->largest_flux = largest_size(solution->flux, solution->mesh.node_count);
+    for (size_t i = 0; i < problem->probe_count; i++)
+        TRY(conductance_at(problem, solution, problem->probes[i], &conductances[i], error));
+    double left = 0, right = 0;
+    TRY(conductance_at(problem, solution, problem->from, &left, error));
+    TRY(conductance_at(problem, solution, problem->to, &right, error));
+    profile->end_conductance = fmax(left, right);
+    return STATUS_OK;
+}
+
+Status survey_start(Survey *survey, const Problem *problem, Error *error) {
+    const size_t times = problem->time.output_count ? problem->time.output_count : 1;
+    survey->problem = problem;
+    survey->profiles = ARENA_NEW(&survey->arena, Profile, times);
+    survey->conductances = arena_alloc(&survey->arena, times, problem->probe_count * sizeof(double));
+    return survey->arena.failed ? error_no_memory(error) : STATUS_OK;
+}
+
+static Status record(void *context, const Solution *solution, Error *error) {
+    return survey_record(context, solution, error);
+}
+
+Status survey_run_nudged(const Case *built, Survey *survey, Error *error) {
+    Case nudged = *built;
+    Problem *problem = &nudged.problem;
+    ExprPool *pool = problem->pool;
+    Layer *layers = ARENA_NEW(&survey->arena, Layer, problem->layer_count);
+    if (!layers)
+        return error_no_memory(error);
+    problem->layers = memcpy(layers, problem->layers, problem->layer_count * sizeof *layers);
+    const Expr more = expr_constant(pool, 1 + 3 * DBL_EPSILON);
+    const Expr less = expr_constant(pool, 1 - 2 * DBL_EPSILON);
+    for (Layer *layer = layers; layer < layers + problem->layer_count; layer++) {
+        layer->K.expr = expr_multiply(pool, more, layer->K.expr);
+        layer->source.expr = expr_multiply(pool, less, layer->source.expr);
+    }
+    problem->left.alpha = expr_multiply(pool, more, problem->left.alpha);
+    problem->right.alpha = expr_multiply(pool, less, problem->right.alpha);
+    TRY(expr_pool_check(pool, problem->origin, error));
+    TRY(survey_start(survey, &built->problem, error));
+    const Listener listener = {.context = survey, .snapshot = record};
+    return run_case(&nudged, &listener, &survey->result, error);
+}
+
+void survey_free(Survey *survey) {
+    case_result_free(&survey->result);
+    arena_free(&survey->arena);
+}
