@@ -23,6 +23,8 @@ static const Command commands[] = {
      OPTION_SET | OPTION_CELLS | OPTION_OUTPUT | OPTION_NO_FILES | OPTION_FORMAT | OPTION_JSON |
          OPTION_TABLE | OPTION_PLOT | OPTION_VERBOSE,
      command_run},
+    {"check", "check PATH...", "compare cases with their reference tables", 1, SIZE_MAX,
+     OPTION_SET | OPTION_UPDATE | OPTION_JUNIT | OPTION_VERBOSE, command_check},
     {"sweep", "sweep CASE --vary KEY=VALUES [--vary ...]",
      "solve for each combination; VALUES is 1,2,5 or lin:0:1:11 or geom:1:100:3", 1, 1,
      OPTION_SET | OPTION_CELLS | OPTION_VARY | OPTION_JOBS | OPTION_SHARD | OPTION_OUTPUT |

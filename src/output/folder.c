@@ -156,8 +156,9 @@ static Status name_owner(const OutputFolder *folder, char owner[PATH_MAX], Error
         memcpy(owner, NAMELESS, sizeof NAMELESS);
         return STATUS_OK;
     }
+    owner[0] = '\0';
     if (!realpath(folder->path, from) || !realpath(folder->case_path, to))
-        return file_error(error, "write in", folder->path);
+        return errno == ENOMEM ? error_no_memory(error) : STATUS_OK;
     char *end = stpcpy(owner, ".");
     size_t shared = strlen(from) > 1 ? strlen(from) : 0;
     for (; shared > 0 && (strncmp(from, to, shared) != 0 || to[shared] != '/'); end += 3) {

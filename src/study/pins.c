@@ -158,13 +158,12 @@ static Pins start_pins(const Survey *survey, ReferenceTable *table) {
     const Problem *problem = survey->problem;
     const CaseResult *result = &survey->result;
     const StudyRow *last_run = result->row_count ? &result->rows[result->row_count - 1] : NULL;
-    Pins pins = {
-        .survey = survey,
-        .table = table,
-        .l2_factor = sqrt(problem->to - problem->from),
-        .remeshes = last_run ? last_run->adaptive : problem->tolerance > 0,
-        .chooses_steps =
-            result->transient && (last_run ? isnan(last_run->step) : problem->time.step == 0)};
+    Pins pins = {.survey = survey,
+                 .table = table,
+                 .l2_factor = sqrt(problem->to - problem->from),
+                 .remeshes = last_run ? last_run->adaptive : problem->tolerance > 0,
+                 .chooses_steps = result->transient &&
+                                  (last_run ? isnan(last_run->step) : problem->time.step == 0)};
     for (size_t i = 0; i < survey->profile_count; i++)
         pins.largest_u = fmax(pins.largest_u, survey->profiles[i].largest_u);
     pins.noise = (result->transient ? TRANSIENT_NOISE : STEADY_NOISE) * pins.largest_u;

@@ -7,7 +7,7 @@
 #include "base/arena.h"
 #include "base/error.h"
 
-enum { QUANTITY_NAME_ROOM = 64 };
+enum { QUANTITY_NAME_ROOM = 80 };
 
 /* Another value agrees if it is within relative * |value| + absolute, and `adaptive` more if the
  * solver chose other cells or steps. */

@@ -58,7 +58,8 @@ Status survey_start(Survey *survey, const Problem *problem, Error *error) {
     const size_t times = problem->time.output_count ? problem->time.output_count : 1;
     survey->problem = problem;
     survey->profiles = ARENA_NEW(&survey->arena, Profile, times);
-    survey->conductances = arena_alloc(&survey->arena, times, problem->probe_count * sizeof(double));
+    survey->conductances =
+        arena_alloc(&survey->arena, times, problem->probe_count * sizeof(double));
     return survey->arena.failed ? error_no_memory(error) : STATUS_OK;
 }
 
