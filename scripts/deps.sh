@@ -35,7 +35,7 @@ needs_of() {
         ;;
     lapack-openblas) need libopenblas-dev has_library libopenblas.so ;;
     unit) need libcmocka-dev has_header cmocka.h ;;
-    e2e | bench | battery)
+    e2e | bench | battery* | papers)
         need python3-numpy has_module numpy
         need python3-scipy has_module scipy
         need gnuplot-nox has_program gnuplot
@@ -48,7 +48,7 @@ needs_of() {
         needs_of unit
         needs_of e2e
         ;;
-    lint)
+    lint* | format)
         need clang-format has_program clang-format
         need clang-tidy has_program clang-tidy
         need shellcheck has_program shellcheck
@@ -90,7 +90,7 @@ install_missing() {
     echo "Installing:$missing"
     # The package lists may be absent or stale.
     if ! apt_get install -y --no-install-recommends $missing 2>/dev/null; then
-        apt_get update
+        apt_get update || echo "Some lists were not updated; trying with the others." >&2
         apt_get install -y --no-install-recommends $missing
     fi
 }

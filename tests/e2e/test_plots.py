@@ -73,7 +73,8 @@ def test_a_large_mesh_makes_small_files_that_keep_a_narrow_peak(mimsolve):
 @pytest.mark.parametrize("u", ["0", "1000", "1e-30*x", "1000 + 1e-6*x", "1e200*x"])
 def test_flat_and_extreme_solutions_are_drawn(mimsolve, u):
     assert "solution" in pictures(plot(mimsolve, MESH + f"""
-        domain = [0, 1]; exact = "{u}"; left = {{ value = "{u}"; }}; right = {{ value = "{u}"; }};"""))
+        domain = [0, 1]; exact = "{u}";
+        left = {{ value = "{u}"; }}; right = {{ value = "{u}"; }};"""))
 
 
 def test_titles_names_and_values_stay_text(mimsolve):
