@@ -13,12 +13,20 @@ typedef enum {
     JOINT_GAP,       /* a contact resistance: u jumps too */
 } Joint;
 
+/* A stretch between two interfaces, where every formula is smooth. */
+typedef struct {
+    double from, to;
+    double inner_from, inner_to; /* where formulas take their one-sided values at the edges */
+    size_t layer;
+    Joint joint; /* at the right edge */
+} Piece;
+
 typedef struct {
     double from, to;
     size_t cells;
-    size_t piece; /* the stretch between two interfaces that holds the block */
+    size_t piece;
     Joint joint;  /* at the right edge */
-    bool uniform;
+    bool uniform; /* then the scheme works on exact multiples of the spacing, not rounded ones */
     size_t first_point, first_node;
 } Block;
 
@@ -34,6 +42,25 @@ typedef struct {
 Status mesh_create(Mesh *mesh, const Block *blocks, size_t count, Error *error);
 Status mesh_copy(Mesh *copy, const Mesh *mesh, Error *error);
 void mesh_free(Mesh *mesh);
+
+/* The same blocks with every cell cut in two, placed to the given order. */
+Status mesh_halve(Mesh *fine, const Mesh *mesh, int order, Error *error);
+
+/* Places a block's points from its nodes: midpoints at order 2, Lagrange interpolants above. */
+void mesh_centre_cells(Mesh *mesh, const Block *block, int order);
+
+static inline size_t block_last_point(const Block *block) {
+    return block->first_point + block->cells + 1;
+}
+
+static inline size_t block_last_node(const Block *block) {
+    return block->first_node + block->cells;
+}
+
+/* The cell width of a uniform block. */
+static inline double block_spacing(const Block *block) {
+    return (block->to - block->from) / (double)block->cells;
+}
 
 /* The block that holds x; at an edge, the left one. */
 const Block *mesh_block_at(const Mesh *mesh, double x);

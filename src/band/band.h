@@ -1,0 +1,68 @@
+/* Square banded matrices in LAPACK's storage, with each row scaled to a largest entry near 1. */
+#ifndef BAND_BAND_H
+#define BAND_BAND_H
+
+#include <complex.h>
+#include <math.h>
+
+#include "base/arena.h"
+#include "base/vector.h"
+
+typedef struct {
+    size_t size, half; /* `half` diagonals on each side of the main one */
+    double *entries;   /* by columns of 3 half + 1, the first `half` for the factors' fill-in */
+    double *row_scale; /* what each row was multiplied by */
+    int *pivots;
+} Band;
+
+/* A zero matrix. Check the arena afterwards. */
+void band_create(Band *band, size_t size, size_t half, Arena *arena);
+void band_clear(Band *band);
+
+static inline size_t band_column_height(size_t half) {
+    return 3 * half + 1;
+}
+
+static inline double *band_entry(const Band *band, size_t row, size_t column) {
+    return &band->entries[column * (band_column_height(band->half) - 1) + 2 * band->half + row];
+}
+
+/* Stores values[0..count) in `row`, from `column` on. */
+static inline void band_set_row(Band *band, size_t row, size_t column, const double *values,
+                                size_t count) {
+    double largest = 0;
+    for (size_t i = 0; i < count; i++)
+        largest = larger(largest, fabs(values[i]));
+    const double scale = largest > 0 ? 1 / largest : 1;
+    band->row_scale[row] = scale;
+    double *entry = band_entry(band, row, column);
+    const size_t stride = band_column_height(band->half) - 1;
+    for (size_t i = 0; i < count; i++)
+        entry[i * stride] = scale * values[i];
+}
+
+/* result = band + shift diag(mass), for matrices of one shape. `result` may be `band`. */
+void band_shift(Band *result, const Band *band, double shift, const double *mass);
+
+/* Overwrites the matrix with its factors and `rhs` with the solution. False at a zero pivot. */
+bool band_solve(Band *band, double *rhs);
+
+/* More solutions from the factors. */
+void band_solve_again(const Band *band, double *rhs);
+void band_solve_transposed(const Band *band, double *rhs);
+
+/* The same for a complex shift. */
+typedef struct {
+    size_t size, half;
+    double complex *entries;
+    double *row_scale;
+    int *pivots;
+} ComplexBand;
+
+void complex_band_create(ComplexBand *band, size_t size, size_t half, Arena *arena);
+void complex_band_shift(ComplexBand *result, const Band *band, double complex shift,
+                        const double *mass);
+bool complex_band_solve(ComplexBand *band, double complex *rhs);
+void complex_band_solve_again(const ComplexBand *band, double complex *rhs);
+
+#endif

@@ -1,0 +1,28 @@
+/* Arrays of doubles. */
+#ifndef BASE_VECTOR_H
+#define BASE_VECTOR_H
+
+#include <stddef.h>
+
+/* The largest magnitude; infinite if any entry is not finite. */
+double vector_norm(const double *values, size_t count);
+
+/* The index of the first entry that is not finite, or `count`. */
+size_t vector_first_not_finite(const double *values, size_t count);
+
+void vector_copy(double *to, const double *from, size_t count);
+void vector_fill(double *values, double value, size_t count);
+
+/* to += factor * from */
+void vector_add(double *to, double factor, const double *from, size_t count);
+
+/* fmax and fmin without the library call; a NaN in `b` is dropped. */
+static inline double larger(double a, double b) {
+    return b > a ? b : a;
+}
+
+static inline double smaller(double a, double b) {
+    return b < a ? b : a;
+}
+
+#endif

@@ -1,0 +1,134 @@
+#include "mimetic/interpolate.h"
+
+#include <math.h>
+
+#include "base/vector.h"
+#include "mesh/lagrange.h"
+
+/* The weights of an interpolation, and the index in its block of the first value that it uses. */
+typedef struct {
+    size_t first, count;
+    double weights[LAGRANGE_MAX_POINTS];
+} Window;
+
+static size_t window_size(int order, size_t length) {
+    return (size_t)order + 2 < length ? (size_t)order + 2 : length;
+}
+
+static double point_index(size_t cells, size_t point) {
+    return point == 0 ? 0 : point > cells ? (double)cells : (double)point - 0.5;
+}
+
+/* In a uniform block, `index` counts cells from the left edge. */
+static Window uniform_window(size_t cells, int order, double index) {
+    Window window = {.count = window_size(order, cells + 2)};
+    window.first = lagrange_window((size_t)larger(index + 1.5, 0), window.count, cells + 2);
+    double indices[LAGRANGE_MAX_POINTS];
+    for (size_t i = 0; i < window.count; i++)
+        indices[i] = point_index(cells, window.first + i);
+    lagrange_weights(indices, window.count, index, window.weights);
+    return window;
+}
+
+static double interpolate_sorted(const double *positions, const double *values, size_t length,
+                                 int order, double x) {
+    size_t low = 0, high = length - 1;
+    while (low < high) {
+        const size_t middle = (low + high) / 2;
+        if (positions[middle] < x)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    if (positions[low] == x)
+        return values[low];
+    const size_t count = window_size(order, length), first = lagrange_window(low, count, length);
+    return lagrange_value(positions + first, values + first, count, x);
+}
+
+static double apply(const Window *window, const double *values) {
+    return lagrange_combine(window->weights, values + window->first, window->count);
+}
+
+double interpolate_points(const Mesh *mesh, const Block *block, int order, const double *values,
+                          double x) {
+    values += block->first_point;
+    if (x == block->from || x == block->to)
+        return values[x == block->from ? 0 : block->cells + 1];
+    if (!block->uniform)
+        return interpolate_sorted(mesh->points + block->first_point, values, block->cells + 2,
+                                  order, x);
+    const Window window =
+        uniform_window(block->cells, order, (x - block->from) / block_spacing(block));
+    return apply(&window, values);
+}
+
+double interpolate_nodes(const Mesh *mesh, const Block *block, int order, const double *values,
+                         double x) {
+    values += block->first_node;
+    if (!block->uniform)
+        return interpolate_sorted(mesh->nodes + block->first_node, values, block->cells + 1, order,
+                                  x);
+    return lagrange_at_index(values, block->cells + 1, (size_t)order + 2,
+                             larger((x - block->from) / block_spacing(block), 0));
+}
+
+/* Between uniform blocks that are halves or doubles of each other the same few positions come up
+ * again and again: quarters of a cell. Their windows are kept. */
+enum { KEPT_CELLS = 64 };
+
+typedef struct {
+    size_t cells;
+    bool known[4 * KEPT_CELLS + 1];
+    Window windows[4 * KEPT_CELLS + 1];
+} KeptWindows;
+
+static double interpolate_kept(KeptWindows *kept, const Block *block, int order,
+                               const double *values, double index) {
+    const double quarters = 4 * index;
+    const size_t slot = (size_t)(larger(quarters, 0) + 0.5);
+    if (block->cells != kept->cells || slot > 4 * kept->cells ||
+        fabs(quarters - (double)slot) > 1e-14) {
+        const Window window = uniform_window(block->cells, order, index);
+        return apply(&window, values + block->first_point);
+    }
+    if (!kept->known[slot])
+        kept->windows[slot] = uniform_window(block->cells, order, (double)slot / 4);
+    kept->known[slot] = true;
+    return apply(&kept->windows[slot], values + block->first_point);
+}
+
+static bool same_block(const Block *a, const Block *b) {
+    return a->uniform && b->uniform && a->from == b->from && a->to == b->to && a->cells == b->cells;
+}
+
+void interpolate_mesh(const Mesh *from, const double *values, int order, const Mesh *to,
+                      double *result) {
+    KeptWindows kept;
+    kept.cells = from->blocks[0].cells <= KEPT_CELLS ? from->blocks[0].cells : 0;
+    for (size_t slot = 0; slot <= 4 * kept.cells; slot++)
+        kept.known[slot] = false;
+    const Block *source = from->blocks, *const last = source + from->block_count - 1;
+    for (const Block *block = to->blocks; block < to->blocks + to->block_count; block++) {
+        while (source < last && source->to <= block->from)
+            source++;
+        if (same_block(source, block)) {
+            vector_copy(result + block->first_point, values + source->first_point,
+                        block->cells + 2);
+            continue;
+        }
+        for (size_t i = 0; i <= block->cells + 1; i++) {
+            const size_t point = block->first_point + i;
+            while (source < last && source->to < to->points[point])
+                source++;
+            if (!source->uniform || !block->uniform) {
+                result[point] = interpolate_points(from, source, order, values, to->points[point]);
+                continue;
+            }
+            const double spacing = block_spacing(source);
+            const double index = (block->from - source->from) / spacing +
+                                 point_index(block->cells, i) * (block_spacing(block) / spacing);
+            result[point] = interpolate_kept(&kept, source, order, values, index);
+        }
+    }
+}

@@ -1,0 +1,27 @@
+/* The stencils of one scheme at one order, on the reference block whose nodes are the integers. */
+#ifndef MIMETIC_STENCILS_H
+#define MIMETIC_STENCILS_H
+
+#include "mimetic/scheme.h"
+#include "mimetic/stencil.h"
+
+typedef struct {
+    Scheme scheme;
+    int order;
+    Stencil gradient;   /* G': points to nodes */
+    Stencil divergence; /* D': nodes to centres */
+    /* These have the shape of `gradient`. Adding a lean to the interpolation gives one that
+     * favours the upstream points of a flow to the left [0] or to the right [1]. */
+    Stencil interpolation, lean[2];
+    double extrapolation[STENCIL_MAX_WIDTH]; /* an edge value from the `order` nearest centres */
+    size_t half_bandwidth;                   /* of D' G' */
+} Stencils;
+
+void stencils_derive(Stencils *stencils, Scheme scheme, int order);
+
+/* Whether G' depends on the mesh. If so, this fits it to a block's points and nodes. */
+bool stencils_depend_on_mesh(const Stencils *stencils);
+void stencils_fit_gradient(Stencil *gradient, const double *points, const double *nodes,
+                           size_t cells);
+
+#endif
