@@ -125,7 +125,7 @@ static char *write_positive(char *text, double value) {
         return write_exponent(write_with_point(text, decimal.digits, 1), leading);
     if (leading >= 0)
         return write_with_point(text, decimal.digits, leading + 1);
-    strcpy(text, "0.000");
+    memcpy(text, "0.000", sizeof "0.000");
     return write_digits(text + 1 - leading, decimal.digits);
 }
 

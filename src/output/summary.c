@@ -131,7 +131,8 @@ void summary_write_json(FILE *stream, const Summary *summary) {
 void summary_write_convergence_csv(FILE *stream, const CaseResult *result) {
     fprintf(stream, "scheme,order,cells,error_max,error_l2,rate_max,rate_l2%s\n",
             result->transient ? ",step" : "");
-    for (const StudyRow *row = result->rows; row < result->rows + result->row_count; row++) {
+    for (size_t index = 0; index < result->row_count; index++) {
+        const StudyRow *row = &result->rows[index];
         fprintf(stream, "%s,%d,%zu", scheme_name(row->scheme), row->order, row->cells);
         const double numbers[] = {row->error[NORM_MAX], row->error[NORM_L2], row->rate[NORM_MAX],
                                   row->rate[NORM_L2], row->step};

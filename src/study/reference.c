@@ -42,7 +42,8 @@ const Quantity *reference_find(const ReferenceTable *table, const char *name) {
 }
 
 void reference_keep_tolerances(ReferenceTable *table, const ReferenceTable *old) {
-    for (Quantity *fresh = table->quantities; fresh < table->quantities + table->count; fresh++) {
+    for (size_t i = 0; i < table->count; i++) {
+        Quantity *fresh = &table->quantities[i];
         const Quantity *kept = reference_find(old, fresh->name);
         if (!kept || !kept->keep)
             continue;

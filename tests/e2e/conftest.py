@@ -22,6 +22,15 @@ left = { value = 0; };
 right = { value = 0; };
 """
 
+# u = exp(-t) sin(x): add `time`, and a mesh or a tolerance.
+DECAY = """
+domain = [0.0, 3.0];
+exact = "exp(-t)*sin(x)";
+initial = "sin(x)";
+left = { value = 0; };
+right = { value = "exp(-t)*sin(3)"; };
+"""
+
 
 def parse_json(text):
     """Strict JSON: NaN and Infinity are refused."""
