@@ -29,6 +29,17 @@ size_t vector_first_not_finite(const double *values, size_t count) {
     return i;
 }
 
+double vector_dot(const double *a, const double *b, size_t count) {
+    if (count > 64) {
+        const size_t half = count / 2;
+        return vector_dot(a, b, half) + vector_dot(a + half, b ? b + half : NULL, count - half);
+    }
+    double sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += b ? a[i] * b[i] : a[i];
+    return sum;
+}
+
 void vector_copy(double *to, const double *from, size_t count) {
     memcpy(to, from, count * sizeof *to);
 }

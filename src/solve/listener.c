@@ -1,0 +1,26 @@
+#include "solve/listener.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+PRINTF_LIKE(3, 0)
+static void tell(void (*hear)(void *, const char *), void *context, const char *format,
+                 va_list arguments) {
+    char text[1024];
+    if (hear && vsnprintf(text, sizeof text, format, arguments) >= 0)
+        hear(context, text);
+}
+
+void listener_warn(const Listener *listener, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    tell(listener->warning, listener->context, format, arguments);
+    va_end(arguments);
+}
+
+void listener_detail(const Listener *listener, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    tell(listener->detail, listener->context, format, arguments);
+    va_end(arguments);
+}

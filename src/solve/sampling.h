@@ -1,0 +1,16 @@
+/* The values of a term on the mesh, checked, and kept for as long as they hold. */
+#ifndef SOLVE_SAMPLING_H
+#define SOLVE_SAMPLING_H
+
+#include "solve/system.h"
+
+/* Makes system_values give the term at the system's state. */
+Status sampling_update(System *system, Term term, Error *error);
+
+/* Formula 0 of `exact` or `initial` at the points, each edge taking its own side's value. */
+void sampling_profile(const System *system, Term term, double t, double *values);
+
+/* The blocks from `first` on that lie in its layer end before the one returned. */
+const Block *sampling_layer_end(const System *system, const Block *first);
+
+#endif

@@ -1,0 +1,102 @@
+#include "solve/solve.h"
+
+#include "solve/ends.h"
+#include "solve/given_mesh.h"
+#include "solve/report.h"
+#include "solve/table_watch.h"
+#include "solve/uniqueness.h"
+
+static int chosen_order(const Problem *problem) {
+    if (problem->order > 0)
+        return problem->order;
+    if (problem->tolerance == 0 || problem->estimator == ESTIMATOR_GRADIENT_RECOVERY)
+        return 2;
+    return scheme_highest_order(problem->scheme);
+}
+
+/* What keeps the ghost-point scheme from this problem, or NULL. */
+static const char *beyond_ghost_point(const Model *model) {
+    const Problem *problem = model->problem;
+    const struct {
+        bool present;
+        const char *name;
+    } features[] = {
+        {model->transient, "transient problems"},
+        {problem->tolerance > 0, "a tolerance; give mesh.cells"},
+        {problem->geometry != GEOMETRY_SLAB, "a cylinder or sphere"},
+        {model->piece_count > 1, "layers, point sources or jumps in formulas"},
+        {!model->linear, "nonlinear problems"},
+        {model->convects, "velocity or drift"},
+        {model_has(model, TERM_RESPONSE_SLOPES), "a reaction"},
+        {problem->average_source, "an averaged source"},
+        {problem->mean.expr != EXPR_NONE, "a given mean"},
+        {model->ends[0].vanishing || model->ends[1].vanishing, "a K that vanishes at an end"},
+    };
+    for (size_t i = 0; i < sizeof features / sizeof *features; i++)
+        if (features[i].present)
+            return features[i].name;
+    return NULL;
+}
+
+static Status check_model(const Model *model, Error *error) {
+    const Problem *problem = model->problem;
+    const char *refused = problem->scheme == SCHEME_GHOST_POINT ? beyond_ghost_point(model) : NULL;
+    if (refused)
+        return error_at(error, problem->scheme_origin,
+                        "scheme \"ghost-point\" cannot do %s; \"mimetic\" can", refused);
+    if (!model->transient && !problem->mean.expr && ends_leave_u_floating(model))
+        return error_add(error, STATUS_SINGULAR,
+                         "the problem is singular: with a flux or gradient given at both ends, u "
+                         "is not unique. Give `mean` to fix its constant; inflow and sources must "
+                         "also balance");
+    return STATUS_OK;
+}
+
+static Status solve_on_given_mesh(const Model *model, const Listener *listener, Steady *steady,
+                                  Error *error) {
+    Mesh mesh;
+    Status status = given_mesh_build(&mesh, model, model->stencils.order, listener, error);
+    if (status == STATUS_OK)
+        status = steady_open(steady, model, &mesh, error);
+    mesh_free(&mesh);
+    if (status == STATUS_OK)
+        status = steady_solve(steady, error);
+    report_peclet(&steady->peclet, listener);
+    return status == STATUS_OK ? uniqueness_check(steady, error) : status;
+}
+
+static Status solve_steady(const Model *model, const Listener *listener, TableWatch *watch,
+                           Solution *solution, Error *error) {
+    Steady steady = {0};
+    Status status = solve_on_given_mesh(model, listener, &steady, error);
+    if (status == STATUS_OK || (status == STATUS_TOLERANCE_NOT_REACHED && steady.system.model)) {
+        table_watch_check(watch, &steady.system, 0, listener);
+        const Status completed = report_complete(&steady.system, error);
+        status = completed == STATUS_OK ? status : completed;
+        report_take(&steady.system, solution);
+    }
+    steady_close(&steady);
+    return status;
+}
+
+Status solve_problem(const Problem *problem, const Listener *listener, Solution *solution,
+                     Error *error) {
+    /* The solver clears the messages of the failures that it recovers from. */
+    Error own;
+    error_clear(&own);
+    const Listener silent = {0};
+    listener = listener ? listener : &silent;
+    *solution = (Solution){0};
+    Model model;
+    TableWatch watch = {0};
+    Status status = model_build(&model, problem, chosen_order(problem), &own);
+    if (status == STATUS_OK)
+        status = check_model(&model, &own);
+    if (status == STATUS_OK)
+        status = table_watch_create(&watch, &model, &own);
+    if (status == STATUS_OK)
+        status = solve_steady(&model, listener, &watch, solution, &own);
+    table_watch_free(&watch);
+    model_free(&model);
+    return status == STATUS_OK ? status : error_add(error, status, "%s", own.message);
+}
