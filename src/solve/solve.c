@@ -1,7 +1,9 @@
 #include "solve/solve.h"
 
+#include "solve/adaptive.h"
 #include "solve/ends.h"
 #include "solve/given_mesh.h"
+#include "solve/recovery.h"
 #include "solve/report.h"
 #include "solve/table_watch.h"
 #include "solve/uniqueness.h"
@@ -68,7 +70,11 @@ static Status solve_on_given_mesh(const Model *model, const Listener *listener, 
 static Status solve_steady(const Model *model, const Listener *listener, TableWatch *watch,
                            Solution *solution, Error *error) {
     Steady steady = {0};
-    Status status = solve_on_given_mesh(model, listener, &steady, error);
+    const Problem *problem = model->problem;
+    Status status = problem->tolerance == 0 ? solve_on_given_mesh(model, listener, &steady, error)
+                    : problem->estimator == ESTIMATOR_GRADIENT_RECOVERY
+                        ? recovery_solve(model, listener, &steady, error)
+                        : adaptive_solve(model, listener, &steady, error);
     if (status == STATUS_OK || (status == STATUS_TOLERANCE_NOT_REACHED && steady.system.model)) {
         table_watch_check(watch, &steady.system, 0, listener);
         const Status completed = report_complete(&steady.system, error);
