@@ -35,10 +35,10 @@ Status softening_follow(Refinement *refinement, const Model *model, Error *error
     double factor = 1;
     Status status = STATUS_NO_CONVERGENCE;
     /* Soft enough means solved without leaving the first mesh far behind. */
-    const double Peclet = larger(1, refinement->steady.peclet.largest * BLOCK_CELLS);
+    const double peclet = larger(1, refinement->steady.peclet.largest * BLOCK_CELLS);
     for (int i = 0; i < 4 && status == STATUS_NO_CONVERGENCE; i++) {
         steady_close(&refinement->steady);
-        factor *= i == 0 ? larger(Peclet, 100) : 1000;
+        factor *= i == 0 ? larger(peclet, 100) : 1000;
         status = solve_softened(refinement, model, factor, error);
     }
     TRY(status);
