@@ -19,7 +19,8 @@ static size_t layer_of(const System *system, const Block *block) {
     return system->model->pieces[block->piece].layer;
 }
 
-const Block *sampling_layer_end(const System *system, const Block *first) {
+/* The blocks from `first` on that lie in its layer end before the one returned. */
+static const Block *layer_end(const System *system, const Block *first) {
     const Mesh *mesh = system_mesh(system);
     const Block *end = first;
     while (end < mesh->blocks + mesh->block_count &&
@@ -43,7 +44,7 @@ static Inputs inputs_from(const System *system, Term term, size_t first) {
 static void run_layers(const System *system, Term term, double t, double *const values[2]) {
     const Mesh *mesh = system_mesh(system);
     for (const Block *first = mesh->blocks; first < mesh->blocks + mesh->block_count;) {
-        const Block *end = sampling_layer_end(system, first);
+        const Block *end = layer_end(system, first);
         const size_t start = at_nodes(term) ? first->first_node : first->first_point;
         const size_t last = at_nodes(term) ? block_last_node(end - 1) : block_last_point(end - 1);
         Inputs inputs = inputs_from(system, term, start);
@@ -152,9 +153,8 @@ Status sampling_update(System *system, Term term, Error *error) {
     return fill(system, term, &samples[system->current[term]], error);
 }
 
-/* The value at an edge from inside the block; where it is 0/0, as sin(x)/x, its limit. */
-static double edge_value(const System *system, Term term, double t, const Block *block,
-                         size_t side) {
+double sampling_edge_value(const System *system, Term term, double t, const Block *block,
+                           size_t side) {
     const Piece *piece = &system->model->pieces[block->piece];
     Program *program = system->model->terms[term].programs[piece->layer];
     const double edge = side ? block->to : block->from, other = side ? block->from : block->to;
@@ -180,8 +180,8 @@ void sampling_profile(const System *system, Term term, double t, double *values)
     for (size_t b = mesh->block_count; b-- > 0;) {
         const Block *block = &mesh->blocks[b];
         if (b == 0 || block[-1].joint == JOINT_GAP)
-            values[block->first_point] = edge_value(system, term, t, block, 0);
+            values[block->first_point] = sampling_edge_value(system, term, t, block, 0);
         if (block->joint != JOINT_SMOOTH || isnan(values[block_last_point(block)]))
-            values[block_last_point(block)] = edge_value(system, term, t, block, 1);
+            values[block_last_point(block)] = sampling_edge_value(system, term, t, block, 1);
     }
 }

@@ -10,7 +10,9 @@ Status sampling_update(System *system, Term term, Error *error);
 /* Formula 0 of `exact` or `initial` at the points, each edge taking its own side's value. */
 void sampling_profile(const System *system, Term term, double t, double *values);
 
-/* The blocks from `first` on that lie in its layer end before the one returned. */
-const Block *sampling_layer_end(const System *system, const Block *first);
+/* The same at a block's left (0) or right (1) edge, from inside. Where it is 0/0, as sin(x)/x, this
+ * is its limit. */
+double sampling_edge_value(const System *system, Term term, double t, const Block *block,
+                           size_t side);
 
 #endif

@@ -6,6 +6,7 @@
 #include "solve/recovery.h"
 #include "solve/report.h"
 #include "solve/table_watch.h"
+#include "solve/transient.h"
 #include "solve/uniqueness.h"
 
 static int chosen_order(const Problem *problem) {
@@ -13,7 +14,15 @@ static int chosen_order(const Problem *problem) {
         return problem->order;
     if (problem->tolerance == 0 || problem->estimator == ESTIMATOR_GRADIENT_RECOVERY)
         return 2;
-    return scheme_highest_order(problem->scheme);
+    const int highest = scheme_highest_order(problem->scheme);
+    /* In time, order 8 is unstable above a cell Peclet number of about 25; order 6 never is. */
+    for (size_t l = 0; problem->time.output_count > 0 && l < problem->layer_count; l++) {
+        const Layer *layer = &problem->layers[l];
+        if (highest > 6 && (!expr_is_zero(problem->pool, layer->velocity.expr) ||
+                            !expr_is_zero(problem->pool, layer->drift.expr)))
+            return 6;
+    }
+    return highest;
 }
 
 /* What keeps the ghost-point scheme from this problem, or NULL. */
@@ -101,7 +110,8 @@ Status solve_problem(const Problem *problem, const Listener *listener, Solution 
     if (status == STATUS_OK)
         status = table_watch_create(&watch, &model, &own);
     if (status == STATUS_OK)
-        status = solve_steady(&model, listener, &watch, solution, &own);
+        status = (model.transient ? transient_solve : solve_steady)(&model, listener, &watch,
+                                                                    solution, &own);
     table_watch_free(&watch);
     model_free(&model);
     return status == STATUS_OK ? status : error_add(error, status, "%s", own.message);
