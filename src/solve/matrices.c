@@ -1,7 +1,7 @@
 #include "solve/matrices.h"
 
 #include "mimetic/weights.h"
-#include "solve/steady.h"
+#include "solve/steady/steady.h"
 
 /* Each matrix is filled twice: once to count its entries, once to store them. */
 static void add_entry(SparseMatrix *matrix, size_t row, size_t column, double value) {

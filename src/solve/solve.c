@@ -1,13 +1,13 @@
 #include "solve/solve.h"
 
-#include "solve/adaptive.h"
-#include "solve/ends.h"
-#include "solve/given_mesh.h"
-#include "solve/recovery.h"
-#include "solve/report.h"
-#include "solve/table_watch.h"
-#include "solve/transient.h"
-#include "solve/uniqueness.h"
+#include "solve/adapt/adaptive.h"
+#include "solve/adapt/recovery.h"
+#include "solve/model/ends.h"
+#include "solve/model/given_mesh.h"
+#include "solve/steady/uniqueness.h"
+#include "solve/system/report.h"
+#include "solve/system/table_watch.h"
+#include "solve/time/transient.h"
 
 static int chosen_order(const Problem *problem) {
     if (problem->order > 0)

@@ -1,0 +1,213 @@
+/* Refinement by roughness comes first. Then the blocks are solved with two and four times their
+ * cells, which gives the answer and its global error; while that is too large, the blocks that make
+ * it are split. */
+#include "solve/adapt/adaptive.h"
+
+#include <math.h>
+#include <stdio.h>
+
+#include "base/clock.h"
+#include "solve/adapt/estimate.h"
+#include "solve/adapt/softening.h"
+#include "solve/steady/uniqueness.h"
+
+typedef struct {
+    const Model *model;
+    Refinement refinement;
+    Steady *best;
+    Estimate best_estimate;
+    size_t stalls, resonances; /* passes in a row without progress, and with a resonance */
+    bool done;
+} Search;
+
+static bool may_be_mesh(Status status) {
+    return status == STATUS_NO_CONVERGENCE || status == STATUS_SINGULAR;
+}
+
+static Status first_tree(Tree *tree, const Model *model, Error *error) {
+    Narrow narrow = {0};
+    tree_free(tree);
+    Status status = narrow_find(&narrow, model, NARROW_FIXED, 0, error);
+    if (status == STATUS_OK)
+        status = narrow_first_tree(tree, model, &narrow, error);
+    if (status == STATUS_OK && !model->linear && model->problem->guess.expr) {
+        status = narrow_find(&narrow, model, NARROW_INITIAL, 0, error);
+        if (status == STATUS_OK)
+            status = tree_adapt(tree, tree, narrow_splits, NULL, &narrow, SIZE_MAX, error);
+    }
+    narrow_free(&narrow);
+    return status;
+}
+
+/* A failure on a coarse mesh may be the mesh's, so it gets a softer problem, then finer meshes. */
+static Status find_smooth_solution(Search *search, Error *error) {
+    const Model *model = search->model;
+    Refinement *refinement = &search->refinement;
+    const double target =
+        smaller(1e-4, ldexp(model->problem->tolerance, model->stencils.order) / 8);
+    TRY(first_tree(&refinement->tree, model, error));
+    Status status = refinement_smooth(refinement, model, target, error);
+    if (status == STATUS_NO_CONVERGENCE) {
+        TRY(first_tree(&refinement->tree, model, error));
+        status = softening_follow(refinement, model, error);
+        if (status == STATUS_OK)
+            status = refinement_smooth(refinement, model, target, error);
+    }
+    bool changed = true;
+    for (int tries = 0; tries < 3 && may_be_mesh(status) && refinement->tree.count < 1000;
+         tries++) {
+        steady_close(&refinement->steady);
+        for (int level = 0; level < 2; level++)
+            TRY(refinement_split_all(refinement, model->problem, &changed, error));
+        error_clear(error);
+        status = refinement_smooth(refinement, model, target, error);
+    }
+    return status;
+}
+
+/* The target for each block at which splitting should divide the sum of their errors by `factor`.
+ */
+static double target_for(const Marking *marking, size_t count, double factor) {
+    double total = 0, target = 0;
+    for (size_t b = 0; b < count; b++) {
+        total += roughness_size(&marking->blocks[b]);
+        target = larger(target, roughness_size(&marking->blocks[b]));
+    }
+    for (double left = total; left > total / factor;) {
+        target /= 2;
+        left = 0;
+        for (size_t b = 0; b < count; b++) {
+            double size = roughness_size(&marking->blocks[b]), parts = 1;
+            for (; size > target; parts *= 2)
+                size = ldexp(size, -marking->gain);
+            left += parts * size;
+        }
+    }
+    return target;
+}
+
+static Status split_by_blame(Search *search, Steady levels[LEVELS], double excess, bool *changed,
+                             Error *error) {
+    const size_t count = search->refinement.tree.count;
+    Roughness *blocks = ARENA_NEW(&levels[LEVEL_FINE].system.arena, Roughness, count);
+    if (!blocks)
+        return error_no_memory(error);
+    TRY(estimate_blame(levels, blocks, error));
+    Marking marking = {.blocks = blocks, .gain = search->model->stencils.order + 1};
+    marking.target = target_for(&marking, count, smaller(2 * excess, 1e6));
+    return refinement_split(&search->refinement, search->model->problem, marking, changed, error);
+}
+
+static Status give_up(const Search *search, bool changed, Error *error) {
+    const Problem *problem = search->model->problem;
+    const Estimate *best = &search->best_estimate;
+    char cause[256];
+    if (search->refinement.at_limit)
+        snprintf(cause, sizeof cause, "adapt.max_cells = %zu allows no more. Raise it%s",
+                 narrow_most_cells(problem),
+                 search->model->stencils.order < 8 ? ", or the order" : "");
+    else if (best->floor > problem->tolerance / 2)
+        snprintf(cause, sizeof cause,
+                 "the problem is ill-conditioned: rounding its data alone can move u by %.1e",
+                 best->floor);
+    else
+        snprintf(cause, sizeof cause,
+                 "%s. The solution may be singular or the problem ill-conditioned",
+                 changed ? "refining no longer reduces it"
+                         : "the cells that need splitting are as small as doubles allow");
+    return error_add(error, STATUS_TOLERANCE_NOT_REACHED,
+                     "tolerance %g not reached: the best estimate is %.2e, on %zu cells; %s",
+                     problem->tolerance, best->error, system_mesh(&search->best->system)->cells,
+                     cause);
+}
+
+static Status judge(Search *search, Steady levels[LEVELS], Error *error) {
+    const Problem *problem = search->model->problem;
+    Refinement *refinement = &search->refinement;
+    Estimate estimate;
+    TRY(estimate_error(levels, &estimate, error));
+    listener_detail(refinement->listener, "pass %zu: %zu cells, estimate %.2e, %.3g s",
+                    refinement->passes, system_mesh(&levels[LEVEL_ANSWER].system)->cells,
+                    estimate.error, clock_seconds() - refinement->started);
+    search->resonances = estimate.resonates ? search->resonances + 1 : 0;
+    if (search->resonances == 4)
+        return steady_fail_singular(error);
+    const bool met = estimate.error <= problem->tolerance;
+    search->done = met && !estimate.resonates;
+    if (search->done)
+        TRY(uniqueness_check_balance(&levels[LEVEL_ANSWER], &levels[LEVEL_FINE], problem->tolerance,
+                                     error));
+    const bool first = !search->best->system.model;
+    search->stalls =
+        first || estimate.error < 0.7 * search->best_estimate.error ? 0 : search->stalls + 1;
+    const bool at_floor =
+        estimate.floor > problem->tolerance && estimate.error < 8 * estimate.floor;
+    bool changed = true;
+    if (met && estimate.resonates)
+        TRY(refinement_split_all(refinement, problem, &changed, error));
+    else if (!met && !at_floor)
+        TRY(split_by_blame(search, levels, estimate.error / problem->tolerance, &changed, error));
+    if (first || search->done || estimate.error < search->best_estimate.error) {
+        steady_close(search->best);
+        *search->best = levels[LEVEL_ANSWER];
+        search->best->system.solution.estimate = estimate.error;
+        search->best_estimate = estimate;
+        levels[LEVEL_ANSWER] = (Steady){0};
+    }
+    if (search->done || (changed && !at_floor && search->stalls < 6))
+        return STATUS_OK;
+    return estimate.resonates && !refinement->at_limit ? steady_fail_singular(error)
+                                                       : give_up(search, changed, error);
+}
+
+static Status solve_levels(Search *search, Steady levels[LEVELS], Error *error) {
+    if (search->model->linear)
+        TRY(steady_solve(&levels[LEVEL_COARSE], error));
+    for (size_t level = LEVEL_ANSWER; level < LEVELS; level++) {
+        TRY(steady_open_halved(&levels[level], &levels[level - 1], error));
+        TRY(steady_solve(&levels[level], error));
+    }
+    return STATUS_OK;
+}
+
+static Status take_pass(Search *search, bool solved, bool *judged, Error *error) {
+    Refinement *refinement = &search->refinement;
+    if (!solved)
+        TRY(refinement_solve(refinement, search->model, error));
+    Steady levels[LEVELS] = {[LEVEL_COARSE] = refinement->steady};
+    Status status = solve_levels(search, levels, error);
+    *judged = status == STATUS_OK;
+    if (*judged)
+        status = judge(search, levels, error);
+    refinement->steady = levels[LEVEL_COARSE];
+    steady_close(&levels[LEVEL_ANSWER]);
+    steady_close(&levels[LEVEL_FINE]);
+    return status;
+}
+
+static Status run_search(Search *search, Error *error) {
+    TRY(find_smooth_solution(search, error));
+    size_t failures = 0;
+    for (bool solved = true; !search->done; solved = false) {
+        bool judged = false, changed = false;
+        const Status status = take_pass(search, solved, &judged, error);
+        if (status == STATUS_OK)
+            continue;
+        if (judged || !may_be_mesh(status) || ++failures == 3)
+            return status;
+        TRY(refinement_split_all(&search->refinement, search->model->problem, &changed, error));
+        if (!changed)
+            return status;
+        error_clear(error);
+    }
+    return STATUS_OK;
+}
+
+Status adaptive_solve(const Model *model, const Listener *listener, Steady *best, Error *error) {
+    Search search = {.model = model,
+                     .refinement = {.listener = listener, .started = clock_seconds()},
+                     .best = best};
+    const Status status = run_search(&search, error);
+    refinement_free(&search.refinement);
+    return status;
+}

@@ -1,0 +1,28 @@
+/* The global error of a steady solution, from the same blocks with half and twice its cells. */
+#ifndef SOLVE_ADAPT_ESTIMATE_H
+#define SOLVE_ADAPT_ESTIMATE_H
+
+#include "solve/adapt/roughness.h"
+#include "solve/steady/steady.h"
+
+enum { LEVEL_COARSE, LEVEL_ANSWER, LEVEL_FINE, LEVELS };
+
+/* Relative to max |u|. */
+typedef struct {
+    double error;
+    double floor;   /* the part of it that rounding in the data causes, whatever the mesh */
+    bool resonates; /* the problem's amplification has not settled, so neither has the error */
+} Estimate;
+
+/* From three solved levels. */
+Status estimate_error(Steady levels[LEVELS], Estimate *estimate, Error *error);
+
+/* How much of the answer's error each block makes, wherever it shows. */
+Status estimate_blame(Steady levels[LEVELS], Roughness *blocks, Error *error);
+
+/* max |fine - coarse| over the points of both and the probes, so that what lies between the
+ * coarse points counts too. `work` has the size of `fine`. */
+double estimate_difference(const Problem *problem, const Solution *coarse, const Solution *fine,
+                           double *work);
+
+#endif

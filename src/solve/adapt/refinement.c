@@ -1,0 +1,103 @@
+#include "solve/adapt/refinement.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "base/clock.h"
+
+Status refinement_solve(Refinement *refinement, const Model *model, Error *error) {
+    Mesh mesh;
+    Steady next = {0};
+    Status status = tree_mesh(&refinement->tree, BLOCK_CELLS, &mesh, error);
+    if (status == STATUS_OK)
+        status = steady_open(&next, model, &mesh, error);
+    mesh_free(&mesh);
+    if (status == STATUS_OK) {
+        if (!model->linear && refinement->steady.system.solution.u)
+            steady_start_from(&next, &refinement->steady.system.solution);
+        /* The round-off of a single linear solve is smooth, so it does not show as roughness. */
+        next.newton.assumed_rate = DBL_EPSILON;
+        status = steady_solve(&next, error);
+        next.newton.assumed_rate = 0;
+    }
+    steady_close(status == STATUS_OK ? &refinement->steady : &next);
+    if (status == STATUS_OK)
+        refinement->steady = next;
+    refinement->passes++;
+    return status;
+}
+
+static Status split_within_limit(Refinement *refinement, const Problem *problem, SplitRule *rule,
+                                 const void *context, bool *changed, Error *error) {
+    const size_t most = narrow_most_cells(problem) / ANSWER_BLOCK_CELLS;
+    Tree grown = {0};
+    TRY(tree_adapt(&grown, &refinement->tree, rule, NULL, context, most, error));
+    refinement->at_limit = grown.count > most;
+    *changed = !refinement->at_limit && grown.count > refinement->tree.count;
+    tree_free(*changed ? &refinement->tree : &grown);
+    if (*changed)
+        refinement->tree = grown;
+    return STATUS_OK;
+}
+
+Status refinement_split(Refinement *refinement, const Problem *problem, Marking marking,
+                        bool *changed, Error *error) {
+    bool limited = false;
+    marking.tree = &refinement->tree;
+    do {
+        TRY(split_within_limit(refinement, problem, roughness_splits, &marking, changed, error));
+        limited |= refinement->at_limit;
+        marking.target = 2 * marking.target + DBL_MIN;
+    } while (refinement->at_limit && isfinite(marking.target));
+    refinement->at_limit = limited;
+    return STATUS_OK;
+}
+
+static bool is_whole(const void *tree, size_t index, const Leaf *leaf) {
+    return leaf->level == ((const Tree *)tree)->leaves[index].level;
+}
+
+Status refinement_split_all(Refinement *refinement, const Problem *problem, bool *changed,
+                            Error *error) {
+    return split_within_limit(refinement, problem, is_whole, &refinement->tree, changed, error);
+}
+
+static Status split_rough_blocks(Refinement *refinement, double target, bool *changed,
+                                 Error *error) {
+    System *system = &refinement->steady.system;
+    const Mesh *mesh = system_mesh(system);
+    const Stencils *stencils = &system->model->stencils;
+    Roughness *blocks = ARENA_NEW(&system->arena, Roughness, mesh->block_count);
+    if (!blocks)
+        return error_no_memory(error);
+    double worst = 0;
+    for (size_t b = 0; b < mesh->block_count; b++) {
+        blocks[b] = roughness_measure(stencils, &mesh->blocks[b], system->solution.u);
+        worst = larger(worst, roughness_size(&blocks[b]));
+    }
+    const double scale = vector_norm(system->solution.u, mesh->point_count);
+    listener_detail(refinement->listener, "pass %zu: %zu cells, local estimate %.2e, %.3g s",
+                    refinement->passes, mesh->cells, worst > 0 ? worst / scale : 0,
+                    clock_seconds() - refinement->started);
+    /* While a block is far from resolved, the roughness of the others may be its doing. */
+    const double others = worst > 1e-4 * scale ? 1e-3 * worst : 0;
+    const Marking marking = {NULL, blocks, larger(target * scale, others), stencils->order};
+    return refinement_split(refinement, system->model->problem, marking, changed, error);
+}
+
+Status refinement_smooth(Refinement *refinement, const Model *model, double target, Error *error) {
+    enum { MOST_PASSES = 150 };
+    bool changed = true;
+    for (size_t pass = 0; changed; pass++) {
+        TRY(refinement_solve(refinement, model, error));
+        if (pass == MOST_PASSES)
+            break;
+        TRY(split_rough_blocks(refinement, target, &changed, error));
+    }
+    return STATUS_OK;
+}
+
+void refinement_free(Refinement *refinement) {
+    tree_free(&refinement->tree);
+    steady_close(&refinement->steady);
+}

@@ -1,0 +1,38 @@
+/* The first stage of a steady solve to a tolerance: one cheap solve for each mesh, until the
+ * solution looks smooth on every block. */
+#ifndef SOLVE_ADAPT_REFINEMENT_H
+#define SOLVE_ADAPT_REFINEMENT_H
+
+#include "solve/adapt/narrow.h"
+#include "solve/adapt/roughness.h"
+#include "solve/listener.h"
+#include "solve/steady/steady.h"
+
+/* Starts zeroed but for the listener. */
+typedef struct {
+    const Listener *listener;
+    double started; /* on the clock */
+    size_t passes;
+    Tree tree;
+    Steady
+        steady; /* the last solution, with BLOCK_CELLS cells on each leaf that the tree then had */
+    bool at_limit; /* adapt.max_cells held back the last refinement */
+} Refinement;
+
+/* Solves on the tree, starting from the last solution, which stays if this fails. */
+Status refinement_solve(Refinement *refinement, const Model *model, Error *error);
+
+/* Splits the blocks that are above the target, or the worst of them if cells are short. */
+Status refinement_split(Refinement *refinement, const Problem *problem, Marking marking,
+                        bool *changed, Error *error);
+
+/* Halves every block. */
+Status refinement_split_all(Refinement *refinement, const Problem *problem, bool *changed,
+                            Error *error);
+
+/* Solves and splits until the roughness, relative to max |u|, is below the target. */
+Status refinement_smooth(Refinement *refinement, const Model *model, double target, Error *error);
+
+void refinement_free(Refinement *refinement);
+
+#endif

@@ -1,0 +1,54 @@
+#include "solve/adapt/roughness.h"
+
+#include <math.h>
+
+#include "base/vector.h"
+
+/* Signed binomial coefficients, for the k-th difference at order k. */
+static const double differences[4][STENCIL_MAX_WIDTH + 1] = {{1, -2, 1},
+                                                             {1, -4, 6, -4, 1},
+                                                             {1, -6, 15, -20, 15, -6, 1},
+                                                             {1, -8, 28, -56, 70, -56, 28, -8, 1}};
+
+/* The error that a k-th difference of 1 typically stands for, closures included. */
+static const double error_constants[4] = {0.125, 0.025, 0.006, 0.002};
+
+Roughness roughness_measure(const Stencils *stencils, const Block *block, const double *u) {
+    const size_t order = (size_t)stencils->order, cells = block->cells, windows = cells - order;
+    const double *centres = u + block->first_point + 1;
+    const double constant = error_constants[order / 2 - 1];
+    double inside[2] = {0, 0}, edge[2] = {0, 0};
+    for (size_t w = 0; w < windows; w++) {
+        const StencilRow row = {w, order + 1, differences[order / 2 - 1]};
+        const size_t half = 2 * w >= windows;
+        inside[half] = larger(inside[half], fabs(stencil_row_sum(row, centres, centres[w])));
+    }
+    /* The centres miss the edge value by a quarter of their k-th difference, or a little less. */
+    for (size_t i = 0; i < order; i++) {
+        edge[0] += 4 * stencils->extrapolation[i] * (centres[i] - centres[-1]);
+        edge[1] += 4 * stencils->extrapolation[i] * (centres[cells - 1 - i] - centres[cells]);
+    }
+    Roughness roughness;
+    for (size_t half = 0; half < 2; half++) {
+        roughness.size[half] = constant * larger(inside[half], fabs(edge[half]));
+        roughness.at_edge[half] =
+            fabs(edge[half]) > 2 * inside[half] && fabs(edge[half]) > 300 * inside[1 - half];
+    }
+    return roughness;
+}
+
+bool roughness_splits(const void *context, size_t index, const Leaf *leaf) {
+    const Marking *marking = context;
+    const Leaf *whole = &marking->tree->leaves[index];
+    const Roughness *roughness = &marking->blocks[index];
+    const int depth = leaf->level - whole->level;
+    if (depth == 0)
+        return roughness_size(roughness) > marking->target;
+    const size_t half = leaf->path >> (depth - 1) & 1;
+    /* Next to a thin layer or a singularity, halving gains far less than the order. */
+    if (roughness->at_edge[half])
+        return depth < 4 && (half ? leaf->to == whole->to : leaf->from == whole->from) &&
+               ldexp(roughness->size[half], -4 * depth) > marking->target;
+    return depth < (marking->gain > 5 ? 2 : 3) &&
+           ldexp(roughness->size[half], -marking->gain * depth) > marking->target;
+}

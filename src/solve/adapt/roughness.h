@@ -1,0 +1,31 @@
+/* How far a solution on uniform blocks is from a polynomial of the scheme's degree: the local
+ * measure by which blocks are split and merged. */
+#ifndef SOLVE_ADAPT_ROUGHNESS_H
+#define SOLVE_ADAPT_ROUGHNESS_H
+
+#include "mesh/tree.h"
+#include "mimetic/stencils.h"
+
+/* For the left and the right half of a block. */
+typedef struct {
+    double size[2];  /* about the local error, in units of u */
+    bool at_edge[2]; /* nearly all of it is at the edge: a thin layer or a singularity */
+} Roughness;
+
+Roughness roughness_measure(const Stencils *stencils, const Block *block, const double *u);
+
+static inline double roughness_size(const Roughness *roughness) {
+    return roughness->size[0] > roughness->size[1] ? roughness->size[0] : roughness->size[1];
+}
+
+typedef struct {
+    const Tree *tree;
+    const Roughness *blocks;
+    double target;
+    int gain; /* each halving divides the size by 2^gain */
+} Marking;
+
+/* A SplitRule on a Marking: as many levels as should meet the target, within reason. */
+bool roughness_splits(const void *marking, size_t index, const Leaf *leaf);
+
+#endif

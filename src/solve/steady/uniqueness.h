@@ -1,0 +1,22 @@
+/* Whether a steady problem has one solution, as far as finer meshes can tell. */
+#ifndef SOLVE_STEADY_UNIQUENESS_H
+#define SOLVE_STEADY_UNIQUENESS_H
+
+#include "solve/steady/steady.h"
+
+/* Whether the signs of a solved problem prove it, by the maximum principle. */
+bool uniqueness_follows_from_signs(const Steady *steady);
+
+/* max |J^-1 f| for a smooth f of size 1 without symmetry. It settles as the mesh is refined unless
+ * the problem is singular. `work` has the system's size. */
+double uniqueness_amplification(Steady *steady, double *work);
+
+/* For a solved problem on a given mesh: fails if it is singular, or if its data cannot balance. */
+Status uniqueness_check(Steady *steady, Error *error);
+
+/* With `mean`: fails if the excess has settled, from `coarse` to `fine`, at more than `allowed`
+ * relative to the fluxes. */
+Status uniqueness_check_balance(const Steady *coarse, const Steady *fine, double allowed,
+                                Error *error);
+
+#endif

@@ -1,0 +1,72 @@
+#include "solve/time/timeline.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "base/vector.h"
+
+Status timeline_build(Timeline *timeline, const Model *model, Error *error) {
+    const Problem *problem = model->problem;
+    const double start = problem->time.start;
+    const double end = problem->time.outputs[problem->time.output_count - 1];
+    *timeline =
+        (Timeline){.start = start, .slack = 16 * DBL_EPSILON * larger(fabs(start), fabs(end))};
+    const size_t count = LAYER_COEFFICIENTS * problem->layer_count + model->piece_count + 4;
+    Formula *formulas = ARENA_NEW(&timeline->arena, Formula, count), *next = formulas;
+    if (!formulas)
+        return error_no_memory(error);
+    for (size_t l = 0; l < problem->layer_count; l++, next += LAYER_COEFFICIENTS)
+        layer_coefficients(&problem->layers[l], next);
+    for (size_t p = 0; p < model->piece_count; p++)
+        *next++ = model->junctions[p].strength;
+    for (const End *side = model->ends; side < model->ends + 2; side++) {
+        *next++ = (Formula){side->rest, side->boundary->origin};
+        *next++ = (Formula){side->factor, side->boundary->origin};
+    }
+    TRY(expr_find_switches(problem->pool, formulas, count, VAR_T, start, end, &timeline->arena,
+                           &timeline->switches, &timeline->count, error));
+    return problem->time.step > 0
+               ? STATUS_OK
+               : narrow_find(&timeline->pulses, model, NARROW_PULSES, start, error);
+}
+
+void timeline_free(Timeline *timeline) {
+    narrow_free(&timeline->pulses);
+    arena_free(&timeline->arena);
+}
+
+Stretch timeline_stretch(const Timeline *timeline, double t) {
+    const double passed = t + 16 * DBL_EPSILON * fabs(t);
+    size_t low = 0, high = timeline->count;
+    while (low < high) {
+        const size_t middle = (low + high) / 2;
+        if (timeline->switches[middle].at <= passed)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    /* Data such as 1/sqrt(t) need not be finite at the start itself. */
+    const double after_start =
+        timeline->start + (timeline->start == 0 ? 1e-20 : 0.1) * timeline->slack;
+    Stretch stretch = {timeline->start, INFINITY, after_start, INFINITY};
+    if (low > 0) {
+        stretch.from = timeline->switches[low - 1].at;
+        stretch.earliest = larger(after_start, timeline->switches[low - 1].above);
+    }
+    if (low < timeline->count) {
+        stretch.to = timeline->switches[low].at;
+        stretch.latest = timeline->switches[low].below;
+    }
+    return stretch;
+}
+
+double timeline_longest_step(const Timeline *timeline, double t) {
+    const Narrow *pulses = &timeline->pulses;
+    double longest = INFINITY;
+    for (size_t i = 0; i < pulses->count && pulses->features[i].from - t < longest; i++) {
+        const Feature *pulse = &pulses->features[i];
+        if (pulse->to > t)
+            longest = smaller(longest, larger(pulse->from - t, 0) + 4 * (pulse->to - pulse->from));
+    }
+    return longest;
+}
