@@ -18,6 +18,10 @@ enum {
     LIMIT_TABLES = 1000,
     LIMIT_STUDY_RUNS = 10000,
     LIMIT_MISTAKES = 25, /* reported in one run */
+    LIMIT_FORMULA_BYTES = 1000000,
+    LIMIT_FORMULA_NESTING = 256,   /* brackets, powers and names that wait for their own formula */
+    LIMIT_FORMULA_NODES = 2000000, /* distinct operations in a case, derivatives included */
+    LIMIT_NAME_BYTES = 255,
 };
 
 #endif

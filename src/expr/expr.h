@@ -56,6 +56,11 @@ unsigned expr_variables(const ExprPool *pool, Expr expr);
 bool expr_is_constant(const ExprPool *pool, Expr expr, double *value);
 bool expr_is_zero(const ExprPool *pool, Expr expr);
 
+/* Whether `expr` is a + b u + c ux, where a, b and c use only x and t. Where terms of higher degree
+ * cancel, as in (u+1)^2 - u^2, the derivatives still mention u although they do not vary with it.
+ */
+bool expr_is_affine(ExprPool *pool, Expr expr);
+
 typedef struct {
     const Table *table;
     Expr argument;

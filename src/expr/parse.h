@@ -12,7 +12,7 @@ typedef struct {
 
 typedef struct {
     /* Asked first for every name, so that a parameter wins over `e` and `r`. It may parse other
-     * formulas. May be NULL. */
+     * formulas. A name with Greek letters is asked for as written, then spelt out. May be NULL. */
     Status (*resolve)(void *context, const char *name, Binding *binding, Error *error);
     void *context;
     const char *const *names; /* the user's names, for suggestions */
@@ -26,5 +26,9 @@ Status expr_parse(ExprPool *pool, const char *text, const Scope *scope, const ch
 
 /* Whether `name` is a function, or a variable or constant that users may not redefine. */
 bool expr_name_is_reserved(const char *name);
+
+/* Spells out Greek letters and subscripts: λ₁ becomes lambda1. False if `size` bytes are too few.
+ */
+bool expr_spell_name(const char *name, char *spelt, size_t size);
 
 #endif

@@ -22,4 +22,7 @@ Status table_prepare(Table *table, Arena *arena, Error *error);
 /* The value (`derivative` 0) or a derivative at x. */
 double table_evaluate(const Table *table, int derivative, double x);
 
+/* How many knots lie at or below x. */
+size_t table_rank(const Table *table, double x);
+
 #endif

@@ -1,0 +1,92 @@
+/* Questions about whole formulas. */
+#include <stdlib.h>
+
+#include "expr/graph.h"
+
+/* How a formula depends on u and ux. */
+typedef enum { DEGREE_ZERO, DEGREE_ONE, DEGREE_HIGHER, DEGREE_NO_POLYNOMIAL } Degree;
+
+static Degree higher(Degree a, Degree b) {
+    return a > b ? a : b;
+}
+
+static Degree degree_of(const Node *node, const Degree *degrees) {
+    const Degree a = degrees[node->operands[0]], b = degrees[node->operands[1]];
+    if (!(node->variables & (VAR_U | VAR_UX)))
+        return DEGREE_ZERO;
+    switch (node->op) {
+    case OP_VARIABLE:
+        return DEGREE_ONE;
+    case OP_NEGATE:
+    case OP_ADD:
+    case OP_SUBTRACT:
+        return higher(a, b);
+    case OP_MULTIPLY:
+    case OP_ABSORBING_MULTIPLY:
+        return higher(higher(a, b), a != DEGREE_ZERO && b != DEGREE_ZERO ? DEGREE_HIGHER : a);
+    case OP_DIVIDE:
+        return b == DEGREE_ZERO ? a : DEGREE_NO_POLYNOMIAL;
+    case OP_INTEGER_POWER:
+        return node->order > 0 ? higher(a, DEGREE_HIGHER) : DEGREE_NO_POLYNOMIAL;
+    case OP_IF:
+        return a == DEGREE_ZERO ? higher(b, degrees[node->operands[2]]) : DEGREE_NO_POLYNOMIAL;
+    default:
+        return DEGREE_NO_POLYNOMIAL;
+    }
+}
+
+static Degree find_degree(ExprPool *pool, Expr expr) {
+    Graph graph;
+    Degree *degrees = NULL, degree = DEGREE_NO_POLYNOMIAL;
+    if (graph_collect(&graph, pool, &expr, 1, VAR_U | VAR_UX))
+        degrees = calloc(graph.count, sizeof *degrees);
+    if (!degrees)
+        pool->failure = STATUS_SYSTEM;
+    for (size_t i = 1; degrees && i < graph.count; i++)
+        degree = degrees[i] = degree_of(&graph.nodes[i], degrees);
+    free(degrees);
+    graph_free(&graph);
+    return degree;
+}
+
+bool expr_is_affine(ExprPool *pool, Expr expr) {
+    if (!(expr_variables(pool, expr) & (VAR_U | VAR_UX)))
+        return true;
+    const Degree degree = find_degree(pool, expr);
+    if (degree != DEGREE_HIGHER)
+        return degree == DEGREE_ONE;
+    const Expr by_u = expr_derivative(pool, expr, VAR_U);
+    const Expr by_ux = expr_derivative(pool, expr, VAR_UX);
+    return expr_is_zero(pool, expr_derivative(pool, by_u, VAR_U)) &&
+           expr_is_zero(pool, expr_derivative(pool, by_u, VAR_UX)) &&
+           expr_is_zero(pool, expr_derivative(pool, by_ux, VAR_UX));
+}
+
+static bool is_table_call(const Node *node) {
+    return node->op == OP_TABLE && node->order == 0;
+}
+
+Status expr_table_calls(const ExprPool *pool, const Expr *roots, size_t root_count, Arena *arena,
+                        TableCall **calls, size_t *count, Error *error) {
+    *calls = NULL;
+    *count = 0;
+    unsigned traits = 0;
+    for (size_t r = 0; r < root_count; r++)
+        traits |= pool->nodes[roots[r]].traits;
+    if (!(traits & HAS_TABLE))
+        return STATUS_OK;
+    Graph graph;
+    if (!graph_collect(&graph, pool, roots, root_count, VAR_ALL))
+        return error_no_memory(error);
+    size_t total = 0;
+    for (size_t i = 1; i < graph.count; i++)
+        total += is_table_call(&graph.nodes[i]);
+    *calls = ARENA_NEW(arena, TableCall, total);
+    for (size_t i = 1; *calls && i < graph.count; i++) {
+        const Node *node = &graph.nodes[i];
+        if (is_table_call(node))
+            (*calls)[(*count)++] = (TableCall){node->table, graph.exprs[node->operands[0]]};
+    }
+    graph_free(&graph);
+    return *calls ? STATUS_OK : error_no_memory(error);
+}
