@@ -1,6 +1,6 @@
 /* Newton's method, for steady problems and time stages alike. It factors once and reuses the
  * factors while they are good. All its tests compare corrections with each other or with u, so
- * they do not depend on units (Deuflhard, 2004). */
+ * they do not depend on units. */
 #ifndef SOLVE_SYSTEM_NEWTON_H
 #define SOLVE_SYSTEM_NEWTON_H
 

@@ -20,7 +20,7 @@ typedef struct {
     double slopes[MOST_STAGES][MOST_STAGES];
     double carried;
     /* `slopes` has one real eigenvalue [0] and, with three stages, a complex pair [1]. In the basis
-     * of its eigenvectors the stages decouple (Butcher, 1976). */
+     * of its eigenvectors the stages decouple. */
     double complex eigenvalues[2], left[2][MOST_STAGES], right[2][MOST_STAGES];
 } Tableau;
 
