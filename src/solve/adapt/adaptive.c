@@ -16,6 +16,7 @@ typedef struct {
     Refinement refinement;
     Steady *best;
     Estimate best_estimate;
+    double milestone;          /* the estimate when it last halved */
     size_t stalls, resonances; /* passes in a row without progress, and with a resonance */
     bool done;
 } Search;
@@ -93,12 +94,12 @@ static Status split_by_blame(Search *search, Steady levels[LEVELS], double exces
     if (!blocks)
         return error_no_memory(error);
     TRY(estimate_blame(levels, blocks, error));
-    Marking marking = {.blocks = blocks, .gain = search->model->stencils.order + 1};
+    Marking marking = {.blocks = blocks, .gain = search->model->stencils.order + 1, .edge_gain = 1};
     marking.target = target_for(&marking, count, smaller(2 * excess, 1e6));
     return refinement_split(&search->refinement, search->model->problem, marking, changed, error);
 }
 
-static Status give_up(const Search *search, bool changed, Error *error) {
+static Status give_up(const Search *search, const char *obstacle, Error *error) {
     const Problem *problem = search->model->problem;
     const Estimate *best = &search->best_estimate;
     char cause[256];
@@ -112,9 +113,7 @@ static Status give_up(const Search *search, bool changed, Error *error) {
                  best->floor);
     else
         snprintf(cause, sizeof cause,
-                 "%s. The solution may be singular or the problem ill-conditioned",
-                 changed ? "refining no longer reduces it"
-                         : "the cells that need splitting are as small as doubles allow");
+                 "%s. The solution may be singular or the problem ill-conditioned", obstacle);
     return error_add(error, STATUS_TOLERANCE_NOT_REACHED,
                      "tolerance %g not reached: the best estimate is %.2e, on %zu cells; %s",
                      problem->tolerance, best->error, system_mesh(&search->best->system)->cells,
@@ -138,8 +137,10 @@ static Status judge(Search *search, Steady levels[LEVELS], Error *error) {
         TRY(uniqueness_check_balance(&levels[LEVEL_ANSWER], &levels[LEVEL_FINE], problem->tolerance,
                                      error));
     const bool first = !search->best->system.model;
-    search->stalls =
-        first || estimate.error < 0.7 * search->best_estimate.error ? 0 : search->stalls + 1;
+    const bool progress = first || estimate.error < search->milestone / 2;
+    search->stalls = progress ? 0 : search->stalls + 1;
+    if (progress)
+        search->milestone = estimate.error;
     const bool at_floor =
         estimate.floor > problem->tolerance && estimate.error < 8 * estimate.floor;
     bool changed = true;
@@ -156,8 +157,12 @@ static Status judge(Search *search, Steady levels[LEVELS], Error *error) {
     }
     if (search->done || (changed && !at_floor && search->stalls < 6))
         return STATUS_OK;
-    return estimate.resonates && !refinement->at_limit ? steady_fail_singular(error)
-                                                       : give_up(search, changed, error);
+    if (estimate.resonates && !refinement->at_limit)
+        return steady_fail_singular(error);
+    return give_up(search,
+                   changed ? "refining no longer reduces it"
+                           : "the cells that need splitting are as small as doubles allow",
+                   error);
 }
 
 static Status solve_levels(Search *search, Steady levels[LEVELS], Error *error) {
@@ -193,6 +198,12 @@ static Status run_search(Search *search, Error *error) {
         const Status status = take_pass(search, solved, &judged, error);
         if (status == STATUS_OK)
             continue;
+        if (!judged && status == STATUS_SINGULAR && search->best->system.model &&
+            search->resonances == 0) {
+            error_clear(error);
+            return give_up(search, "finer cells make the equations too ill-conditioned to solve",
+                           error);
+        }
         if (judged || !may_be_mesh(status) || ++failures == 3)
             return status;
         TRY(refinement_split_all(&search->refinement, search->model->problem, &changed, error));

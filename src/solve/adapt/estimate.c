@@ -68,12 +68,13 @@ static double slowest_gain(const Steady levels[LEVELS], double significant) {
  * difference is a second witness and the margin is wider. */
 static double extrapolate(double coarse, double fine, double local_gain, int order, double noise) {
     const double full_gain = ldexp(1, order);
-    if (fine <= 2 * noise && coarse <= full_gain * noise)
-        return 2 * fine;
+
     const double gain = larger(1.1, smaller(smaller(coarse / fine, local_gain), full_gain));
     const bool smooth = gain >= smaller(0.75 * full_gain, 12);
     const double witness = coarse / (smooth ? 2 * full_gain : larger(2 * gain, 8));
-    return (smooth ? 1.5 : 3) * larger(fine, witness) * gain / (gain - 1);
+    const double error = (smooth ? 1.5 : 3) * larger(fine, witness) * gain / (gain - 1);
+    /* Differences of rounding errors show no gain at all. */
+    return fine <= noise && coarse <= full_gain * noise ? smaller(error, 8 * fine) : error;
 }
 
 Status estimate_error(Steady levels[LEVELS], Estimate *estimate, Error *error) {

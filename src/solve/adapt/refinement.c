@@ -81,7 +81,7 @@ static Status split_rough_blocks(Refinement *refinement, double target, bool *ch
                     clock_seconds() - refinement->started);
     /* While a block is far from resolved, the roughness of the others may be its doing. */
     const double others = worst > 1e-4 * scale ? 1e-3 * worst : 0;
-    const Marking marking = {NULL, blocks, larger(target * scale, others), stencils->order};
+    const Marking marking = {NULL, blocks, larger(target * scale, others), stencils->order, 4};
     return refinement_split(refinement, system->model->problem, marking, changed, error);
 }
 

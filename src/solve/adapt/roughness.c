@@ -45,10 +45,10 @@ bool roughness_splits(const void *context, size_t index, const Leaf *leaf) {
     if (depth == 0)
         return roughness_size(roughness) > marking->target;
     const size_t half = leaf->path >> (depth - 1) & 1;
-    /* Next to a thin layer or a singularity, halving gains far less than the order. */
     if (roughness->at_edge[half])
-        return depth < 4 && (half ? leaf->to == whole->to : leaf->from == whole->from) &&
-               ldexp(roughness->size[half], -4 * depth) > marking->target;
+        return depth < (marking->edge_gain > 1 ? 4 : 8) &&
+               (half ? leaf->to == whole->to : leaf->from == whole->from) &&
+               ldexp(roughness->size[half], -marking->edge_gain * depth) > marking->target;
     return depth < (marking->gain > 5 ? 2 : 3) &&
            ldexp(roughness->size[half], -marking->gain * depth) > marking->target;
 }

@@ -22,7 +22,8 @@ typedef struct {
     const Tree *tree;
     const Roughness *blocks;
     double target;
-    int gain; /* each halving divides the size by 2^gain */
+    int gain;      /* each halving divides the size by 2^gain */
+    int edge_gain; /* the same next to a thin layer or a singularity, where it gains far less */
 } Marking;
 
 /* A SplitRule on a Marking: as many levels as should meet the target, within reason. */

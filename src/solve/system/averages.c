@@ -110,6 +110,19 @@ static void differentiate_sums(const System *system, const Block *block, double 
     }
 }
 
+/* Point values of a source that is infinite at an end lose a share of it, which matters where the
+ * flux is given. Only at x = 0 do doubles come close enough to integrate it. */
+static bool is_averaged(const System *system, const Block *block, Program *source) {
+    const Problem *problem = system->model->problem;
+    const bool left = block->from == 0 && problem->from == 0;
+    if (problem->average_source || problem->tolerance == 0 ||
+        !(left || (block->to == 0 && problem->to == 0)))
+        return problem->average_source;
+    const Boundary *boundary = left ? &problem->left : &problem->right;
+    return !expr_is_zero(problem->pool, boundary->beta) &&
+           !(fabs(program_value(source, 0, system->t, 0, 0)) < 1e50);
+}
+
 void averages_of_source(const System *system, double *values) {
     const Model *model = system->model;
     const Mesh *mesh = system_mesh(system);
@@ -118,6 +131,8 @@ void averages_of_source(const System *system, double *values) {
             .program = model->terms[TERM_SOURCE].programs[model->pieces[block->piece].layer],
             .t = system->t,
             .m = (int)model->problem->geometry};
+        if (!is_averaged(system, block, integrand.program))
+            continue;
         double *centres = values + block->first_point + 1;
         for (size_t done = 0; done < block->cells; done += BATCH)
             integrate_cells(&integrand, mesh->nodes + block->first_node + done,

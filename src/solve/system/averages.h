@@ -4,7 +4,8 @@
 
 #include "solve/system/system.h"
 
-/* D applied to the integral of the source, which makes the flux exact at the nodes. */
+/* In the blocks that need it, replaces the source by D applied to its integral, which makes the
+ * flux exact at the nodes. */
 void averages_of_source(const System *system, double *values);
 
 /* The integral of x^m times root 0 of `program`, times root 0 of `weight` unless that is NULL. */

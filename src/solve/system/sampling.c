@@ -122,10 +122,9 @@ static Status fill(System *system, Term term, Sample *sample, Error *error) {
     if (system->arena.failed)
         return error_no_memory(error);
     sample->filled = false;
-    if (term == TERM_SOURCE && system->model->problem->average_source)
+    run_layers(system, term, system->t, sample->values);
+    if (term == TERM_SOURCE)
         averages_of_source(system, sample->values[0]);
-    else
-        run_layers(system, term, system->t, sample->values);
     for (size_t i = 0; i < 2 && !at_nodes(term); i++)
         if (sample->values[i])
             clear_edges(mesh, sample->values[i]);

@@ -61,7 +61,7 @@ static Status apply_limits(MovingBlocks *blocks, const Roughness *roughness, Rou
     /* While a block is far from resolved, the roughness of the others may be its doing. */
     const double target = larger(limits.split, 1e-4 * worst);
     const Plan plan = {
-        blocks, {&blocks->tree, roughness, target, blocks->model->stencils.order}, limits.merge};
+        blocks, {&blocks->tree, roughness, target, blocks->model->stencils.order, 4}, limits.merge};
     return replace_tree(blocks, splits ? plan_splits : NULL, plan_merges, &plan, changed, error);
 }
 
