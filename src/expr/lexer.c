@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/text.h"
 #include "expr/unicode.h"
 
 typedef struct {
@@ -17,7 +18,6 @@ static const Spelling symbols[] = {
     {"(", TOKEN_OPEN},
     {")", TOKEN_CLOSE},
     {"+", TOKEN_PLUS},
-    {"-", TOKEN_MINUS},
     {"**", TOKEN_POWER},
     {"*", TOKEN_TIMES},
     {"/=", TOKEN_NOT_EQUAL},
@@ -57,11 +57,6 @@ static const Spelling symbols[] = {
     {".and.", TOKEN_AND},
     {".or.", TOKEN_OR},
     {".not.", TOKEN_NOT},
-    {"\u2212", TOKEN_MINUS},
-    {"\u2010", TOKEN_MINUS},
-    {"\u2011", TOKEN_MINUS},
-    {"\u2012", TOKEN_MINUS},
-    {"\u2013", TOKEN_MINUS},
     {"\u00D7", TOKEN_TIMES},
     {"\u00B7", TOKEN_TIMES},
     {"\u22C5", TOKEN_TIMES},
@@ -99,6 +94,9 @@ bool lexer_matches(const char *text, size_t length, const char *word) {
 }
 
 static Token read_symbol(const char *text) {
+    const size_t minus = text_minus_length(text);
+    if (minus > 0)
+        return (Token){.kind = TOKEN_MINUS, .start = text, .end = text + minus};
     for (size_t i = 0; i < sizeof symbols / sizeof *symbols; i++) {
         const size_t length = match_start(text, symbols[i].text);
         if (length > 0)
@@ -211,11 +209,9 @@ static Token read_superscript(const char *text) {
 }
 
 Token lexer_next(const char *text) {
-    Character first = unicode_decode(text);
-    while (unicode_is_space(first.code)) {
-        text += first.length;
-        first = unicode_decode(text);
-    }
+    while (unicode_is_space(text))
+        text += unicode_decode(text).length;
+    const Character first = unicode_decode(text);
     if (first.code == 0)
         return (Token){.kind = TOKEN_END, .start = text, .end = text};
     if (lexer_is_digit(text[0]) || (text[0] == '.' && lexer_is_digit(text[1])))

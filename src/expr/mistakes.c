@@ -6,43 +6,44 @@
 #include "expr/parser.h"
 #include "expr/unicode.h"
 
-enum { CONTEXT = 40, LONGEST_CHARACTER = 4 };
+enum { CONTEXT = 40 };
 
 typedef struct {
     char text[(2 * CONTEXT + 1) * LONGEST_CHARACTER + 8];
     int caret;
-} Excerpt;
+} Quotation;
 
-static bool is_visible(uint32_t code) {
+static bool is_visible(const char *text) {
+    const uint32_t code = unicode_decode(text).code;
     return code > ' ' && (code < 0x7F || code > 0xA0) && code != UNICODE_INVALID &&
-           !unicode_is_space(code);
+           !unicode_is_space(text);
 }
 
 /* Up to CONTEXT characters on each side of `place`, on one line. */
-static Excerpt excerpt_around(const char *text, const char *place) {
-    Excerpt excerpt = {.caret = 0};
-    char *end = excerpt.text;
+static Quotation quote_around(const char *text, const char *place) {
+    Quotation quotation = {.caret = 0};
+    char *end = quotation.text;
     int before = 0;
     for (const char *c = text; c < place; c += unicode_decode(c).length)
         before++;
     if (before > CONTEXT) {
         end = stpcpy(end, "...");
-        excerpt.caret = (int)strlen("...");
+        quotation.caret = (int)strlen("...");
     }
     for (; before > CONTEXT; before--)
         text += unicode_decode(text).length;
-    excerpt.caret += before;
+    quotation.caret += before;
     for (int shown = 0; *text && shown <= 2 * CONTEXT; shown++) {
         const Character character = unicode_decode(text);
-        if (is_visible(character.code))
+        if (is_visible(text))
             end = mempcpy(end, text, character.length);
         else
-            *end++ = unicode_is_space(character.code) ? ' ' : '?';
+            *end++ = unicode_is_space(text) ? ' ' : '?';
         text += character.length;
     }
     if (*text)
         stpcpy(end, "...");
-    return excerpt;
+    return quotation;
 }
 
 Expr parser_fail(Parser *parser, const char *place, const char *format, ...) {
@@ -54,9 +55,9 @@ Expr parser_fail(Parser *parser, const char *place, const char *format, ...) {
     va_start(arguments, format);
     (void)vsnprintf(cause, sizeof cause, format, arguments);
     va_end(arguments);
-    const Excerpt excerpt = excerpt_around(parser->text, place);
+    const Quotation quotation = quote_around(parser->text, place);
     parser->status = error_at(parser->error, parser->origin, "%s: %s\n    %s\n    %*s^",
-                              parser->key, cause, excerpt.text, excerpt.caret, "");
+                              parser->key, cause, quotation.text, quotation.caret, "");
     return EXPR_NAN;
 }
 
@@ -71,7 +72,7 @@ static Expr fail_on_invalid(Parser *parser) {
         return parser_fail(parser, token.start, "%s", token.cause);
     if (character.code == UNICODE_INVALID)
         return parser_fail(parser, token.start, "a character here is not valid UTF-8");
-    if (!is_visible(character.code))
+    if (!is_visible(token.start))
         return parser_fail(parser, token.start, "unexpected character U+%04X", character.code);
     return parser_fail(parser, token.start, "unexpected character \"%.*s\"", (int)character.length,
                        token.start);

@@ -1,6 +1,7 @@
 /* Running a compiled program. */
 #include <string.h>
 
+#include "base/vector.h"
 #include "expr/compile.h"
 #include "expr/scalar.h"
 #include "expr/wide.h"
@@ -68,11 +69,6 @@ static double single_value(Program *program, const Inputs *inputs, size_t root) 
     return isfinite(value) ? value : evaluate_widely(program, inputs, 0, root);
 }
 
-static void fill(double *values, size_t count, double value) {
-    for (size_t i = 0; i < count; i++)
-        values[i] = value;
-}
-
 static void run_steps(Program *program, const Inputs *inputs, size_t first, size_t count,
                       RootSet wanted) {
     const size_t padded = (count + KERNEL_LANES - 1) / KERNEL_LANES * KERNEL_LANES;
@@ -83,13 +79,13 @@ static void run_steps(Program *program, const Inputs *inputs, size_t first, size
         if (step->kind == STEP_APPLY) {
             program->kernels.run(instruction, padded);
         } else if (step->kind == STEP_SPREAD) {
-            fill(instruction->result, padded, *instruction->operands[0]);
+            vector_fill(instruction->result, *instruction->operands[0], padded);
         } else {
             const double *array = input_array(inputs, instruction->node->variables);
             const size_t copied = array ? count : 0;
             if (array)
                 memcpy(instruction->result, array + first, count * sizeof *array);
-            fill(instruction->result + copied, padded - copied, array ? array[first] : 0);
+            vector_fill(instruction->result + copied, array ? array[first] : 0, padded - copied);
         }
     }
 }
@@ -116,7 +112,7 @@ void program_run(Program *program, const Inputs *inputs, size_t count, double *c
         evaluate_point(program, inputs, wanted);
     for (size_t r = 0; r < program->root_count; r++)
         if (outputs[r] && (count == 1 || !program->roots[r].values))
-            fill(outputs[r], count, single_value(program, inputs, r));
+            vector_fill(outputs[r], single_value(program, inputs, r), count);
     for (size_t first = 0; count > 1 && wanted && first < count; first += program->chunk) {
         const size_t length = count - first < program->chunk ? count - first : program->chunk;
         run_steps(program, inputs, first, length, wanted);

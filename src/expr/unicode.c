@@ -2,33 +2,26 @@
 
 #include <string.h>
 
+#include "base/text.h"
 #include "expr/parse.h"
 
 enum { CAPITAL_ALPHA = 0x391, SMALL_ALPHA = 0x3B1, GREEK_LETTERS = 25 };
 
 Character unicode_decode(const char *text) {
-    static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};
-    const Character invalid = {UNICODE_INVALID, 1};
     const unsigned char *bytes = (const unsigned char *)text;
     if (bytes[0] < 0x80)
         return (Character){bytes[0], 1};
-    if (bytes[0] < 0xC0 || bytes[0] > 0xF4)
-        return invalid;
-    const size_t length = 2 + (size_t)(bytes[0] >= 0xE0) + (size_t)(bytes[0] >= 0xF0);
+    const size_t length = text_utf8_length(text, strnlen(text, LONGEST_CHARACTER));
+    if (length == 0)
+        return (Character){UNICODE_INVALID, 1};
     uint32_t code = bytes[0] & (0x7FU >> length);
-    for (size_t i = 1; i < length; i++) {
-        if ((bytes[i] & 0xC0) != 0x80)
-            return invalid;
+    for (size_t i = 1; i < length; i++)
         code = code << 6 | (bytes[i] & 0x3FU);
-    }
-    const bool valid = code >= smallest[length] && code <= 0x10FFFF && code >> 11 != 0x1B;
-    return valid ? (Character){code, length} : invalid;
+    return (Character){code, length};
 }
 
-bool unicode_is_space(uint32_t code) {
-    return code == ' ' || (code >= '\t' && code <= '\r') || code == 0xA0 ||
-           (code >= 0x2000 && code <= 0x200B) || code == 0x202F || code == 0x205F ||
-           code == 0x2060 || code == 0x2061 || code == 0x3000 || code == 0xFEFF;
+bool unicode_is_space(const char *text) {
+    return *text == '\n' || text_blank_length(text) > 0;
 }
 
 /* Look-alikes, and the italics of equation editors, as the plain letter. */

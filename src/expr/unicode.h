@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { UNICODE_INVALID = 0xFFFD };
+enum { UNICODE_INVALID = 0xFFFD, LONGEST_CHARACTER = 4 };
 
 typedef struct {
     uint32_t code;
@@ -16,7 +16,7 @@ typedef struct {
 /* The first character of a terminated UTF-8 text. */
 Character unicode_decode(const char *text);
 
-bool unicode_is_space(uint32_t code);
+bool unicode_is_space(const char *text);
 
 /* Whether a name may start with it. */
 bool unicode_is_letter(uint32_t code);
