@@ -87,7 +87,7 @@ static void set_left_side(const Side *side, BoundaryForm form, double alpha, dou
 static void read_transfer(const Side *side) {
     Builder *builder = side->builder;
     const Node *node = node_member(side->group, "transfer");
-    if ((!node || !node_member(side->group, "ambient")) && !builder->damaged) {
+    if ((!node || !node_member(side->group, "ambient")) && node_is_whole(side->group)) {
         refuse(builder, side->group,
                "%s needs both transfer and ambient: the flux out is transfer*(u - ambient)",
                side->name);
@@ -122,7 +122,7 @@ static void read_robin(Side *side) {
     read_gamma(side, "gamma");
     if (boundary->alpha != EXPR_NONE && expr_is_zero(builder->pool, boundary->alpha) &&
         boundary->beta != EXPR_NONE && expr_is_zero(builder->pool, boundary->beta) &&
-        !builder->damaged) {
+        node_is_whole(side->group)) {
         refuse(
             builder, side->group,
             "%s has neither alpha nor beta (both are 0), so it says nothing about u; give one of "

@@ -50,7 +50,7 @@ const Node *nested_member(const Builder *builder, const char *group, const char 
 
 const Node *require(Builder *builder, const Node *group, const char *key, const char *complaint) {
     const Node *member = node_member(group, key);
-    if (!member && node_given(group) && !builder->damaged)
+    if (!member && node_is_whole(group))
         refuse(builder, group, "%s", complaint);
     return member;
 }

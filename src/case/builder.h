@@ -21,7 +21,7 @@ typedef struct {
     const Overrides *overrides;
     const Node *root;
     Names *names;
-    bool damaged;   /* part of the text was skipped, so absence proves nothing */
+
     bool transient; /* or may be, for all that a damaged text shows */
     bool domain_known, geometry_known;
     const char **warnings;

@@ -17,7 +17,6 @@ struct CaseSource {
     const char *path;
     const Node *root;
     uint64_t hash;
-    bool damaged;
 };
 
 static void name_case(Builder *builder) {
@@ -66,7 +65,7 @@ static void build_sections(Builder *builder) {
         name_case,        build_names,  build_domain, build_time,     build_layers,
         build_boundaries, build_method, build_mesh,   build_accuracy,
     };
-    builder->transient = node_member(builder->root, "time") || builder->damaged;
+    builder->transient = node_member(builder->root, "time") || builder->root->damaged;
     for (size_t i = 0; i < sizeof sections / sizeof *sections; i++)
         if (!mistakes_full(builder->mistakes))
             sections[i](builder);
@@ -86,8 +85,7 @@ static void build(const CaseSource *source, const Overrides *overrides, Case *bu
                        .pool = built->problem.pool,
                        .scratch = &scratch,
                        .mistakes = mistakes,
-                       .overrides = overrides ? overrides : &no_overrides,
-                       .damaged = source->damaged};
+                       .overrides = overrides ? overrides : &no_overrides};
     if (built->path && builder.pool) {
         builder.root =
             keys_check(apply_overrides(&builder, source->root), &scratch, &built->arena, mistakes);
@@ -113,7 +111,7 @@ static Status parse_source(CaseSource *source, const TextFile *file, Error *erro
     tokens_of_file(&tokens, source->path, file);
     source->root = tree_parse(&tokens);
     source->hash = tokens.hash;
-    source->damaged = tokens.damaged;
+
     if (source->root && source->root->count == 0 && mistakes.status == STATUS_OK) {
         mistakes_add(&mistakes, source->root->origin,
                      "the case is empty: it needs at least domain, left and right");

@@ -28,8 +28,7 @@ static Status read_file(Builder *builder, const Node *name, ColumnRequest *reque
     request->text = file.text.data;
     request->most_rows = LIMIT_DATA_ROWS - builder->data_rows;
     const Status status = columns_read(request, &built->arena, columns, error);
-    if (status == STATUS_BAD_INPUT)
-        return error_at(error, name->origin, "the %s is named here", reading.what);
+
     builder->data_rows += columns->count;
     return status;
 }

@@ -41,11 +41,11 @@ static const Key case_keys[] = {
     VALUES("domain"), VALUE("geometry"), LAYER_FORMULAS,
     {"left", SHAPE_GROUP, boundary_keys},
     {"right", SHAPE_GROUP, boundary_keys},
-    {"layers", SHAPE_GROUPS, layer_keys},
-    {"point_sources", SHAPE_GROUPS, point_source_keys},
     VALUE("mean"), VALUE("guess"), VALUE("order"), VALUE("scheme"), VALUE("sampling"),
     {"mesh", SHAPE_GROUP, mesh_keys},
     {"convergence", SHAPE_GROUP, convergence_keys},
+    {"layers", SHAPE_GROUPS, layer_keys},
+    {"point_sources", SHAPE_GROUPS, point_source_keys},
     VALUES("probes"), VALUE("tolerance"),
     {"adapt", SHAPE_GROUP, adapt_keys},
     {"time", SHAPE_GROUP, time_keys},
@@ -154,6 +154,7 @@ static void check_members(Checker *checker, const Key *key, Node *group) {
         const Key *member = key_member(key, item->name);
         const Key *meant =
             member ? member : key_report_unknown(key, item->name, item->origin, checker->mistakes);
+        group->damaged |= !meant && key->members != case_keys;
         const size_t place = meant ? (size_t)(meant - key->members) : 0;
         if (member && written[place]) {
             mistakes_add(checker->mistakes, item->origin,

@@ -153,14 +153,16 @@ static void read_resistance(Builder *builder, const Node *group, size_t index, L
 
 /* `exact` and `initial` are in every layer or in none. */
 static void check_coverage(Builder *builder, const Node *list, const char *key, bool required) {
-    if (node_member(builder->root, key) || builder->damaged || (list && !node_given(list)))
+    if (node_member(builder->root, key) || builder->root->damaged || (list && !node_given(list)))
         return;
     const Node *lacking = NULL;
     bool some = false;
     for (size_t i = 0; i < node_length(list); i++) {
         const Node *group = node_item(list, i);
-        some |= !node_given(group) || node_member(group, key);
-        if (!lacking && node_given(group) && !node_member(group, key))
+        if (!node_is_whole(group))
+            return;
+        some |= node_member(group, key) != NULL;
+        if (!lacking && !node_member(group, key))
             lacking = group;
     }
     if (some && lacking)
@@ -215,6 +217,8 @@ void build_layers(Builder *builder) {
         *layer = common;
         if (group) {
             layer->origin = group->origin;
+            if (!node_is_whole(group))
+                layer->exact.origin = group->origin; /* it may be what was lost */
             read_edge(builder, group, i, layer, &edge);
             read_resistance(builder, group, i, layer);
             read_count(builder, node_member(group, "cells"),

@@ -6,7 +6,7 @@ bool is_manufactured(const Node *node) {
 
 bool can_manufacture(Builder *builder, const Node *node, const char *label, const Layer *layer) {
     /* An `exact` that is written but faulty has an origin. */
-    if (layer->exact.expr == EXPR_NONE && !layer->exact.origin.file && !builder->damaged)
+    if (layer->exact.expr == EXPR_NONE && !layer->exact.origin.file && !builder->root->damaged)
         refuse(builder, node, "%s is \"manufactured\", but there is no exact to derive it from",
                label);
     const Formula needed[] = {layer->exact,    layer->K,     layer->capacity,

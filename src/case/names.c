@@ -21,6 +21,7 @@ typedef enum { STATE_NEW, STATE_OPEN, STATE_SETTLED } State;
 typedef struct Name Name;
 struct Name {
     const Node *node;
+    const char *spelling; /* with Greek letters spelt out, so that either form finds it */
     NameKind kind;
     State state;
     Binding binding;     /* empty if it is faulty */
@@ -41,18 +42,19 @@ typedef struct {
     Name *owner; /* the name whose formula this is, if any */
     Expr s;
     bool waiting, tainted;
+    bool unknown; /* the last name asked for is neither the user's nor built in */
 } Lookup;
 
 static int compare_names(const void *left, const void *right) {
     const Name *a = left, *b = right;
-    const int order = strcmp(a->node->name, b->node->name);
+    const int order = strcmp(a->spelling, b->spelling);
     if (order != 0 || a->kind != b->kind)
         return order != 0 ? order : (int)a->kind - (int)b->kind;
     return (a->node > b->node) - (a->node < b->node);
 }
 
 static int compare_spelling(const void *spelling, const void *entry) {
-    return strcmp(spelling, ((const Name *)entry)->node->name);
+    return strcmp(spelling, ((const Name *)entry)->spelling);
 }
 
 static Name *find(const Names *names, const char *spelling) {
@@ -78,7 +80,7 @@ static void report_cycle(Builder *builder, const Name *user, const Name *used) {
     enum { SHOWN = 8 };
     char chain[SHOWN * (sizeof(Excerpt) + 16)], *end = chain;
     size_t count = 0;
-    for (const Name *name = user; name && name != used && count < SHOWN; name = name->wanted_by) {
+    for (const Name *name = user; name != used && count < SHOWN; name = name->wanted_by) {
         const char *spelling = ++count < SHOWN ? name->node->name : "...";
         end = stpcpy(stpcpy(end, text_excerpt(spelling, strlen(spelling)).text), ", used by ");
     }
@@ -97,9 +99,10 @@ static Status resolve(void *context, const char *spelling, Binding *binding, Err
     const bool is_s = lookup->s != EXPR_NONE && strcmp(spelling, "s") == 0;
     Name *name = is_s ? NULL : find(builder->names, spelling);
     *binding = name ? name->binding : (Binding){is_s ? lookup->s : EXPR_NONE, NULL};
+    lookup->unknown = !name && builder->names->incomplete && !expr_name_is_reserved(spelling);
     if (!name || binding->value != EXPR_NONE || binding->table)
         return STATUS_OK;
-    if (name->state == STATE_OPEN && !lookup->tainted)
+    if (name->state == STATE_OPEN && lookup->owner && !lookup->tainted)
         report_cycle(builder, lookup->owner, name);
     if (name->state == STATE_NEW) {
         name->wanted_by = lookup->owner;
@@ -130,7 +133,7 @@ static Expr parse(Lookup *lookup, const Node *node, const char *label) {
         status = expr_parse(builder->pool, node->text, &scope, label, node->origin, &expr, &error);
     if (!check_pool(builder, node))
         status = STATUS_BAD_INPUT;
-    else if (status == STATUS_SYSTEM || !names->incomplete)
+    else if (status == STATUS_SYSTEM || !lookup->unknown)
         mistakes_take(builder->mistakes, node->origin, &error);
     lookup->waiting &= status == STATUS_OK;
     return status == STATUS_OK && !lookup->tainted ? expr : EXPR_NONE;
@@ -176,39 +179,50 @@ static void visit_top(Builder *builder) {
         name->binding.value = expr;
 }
 
-static bool check_spelling(Builder *builder, const Node *node, NameKind kind) {
+/* NULL if no formula could use the name. */
+static const char *spell(Builder *builder, const Node *node, NameKind kind) {
     const Excerpt name = text_excerpt(node->name, strlen(node->name));
-    if (strpbrk(node->name, "-.*"))
+    char spelt[LIMIT_NAME_BYTES + 1];
+    if (!expr_spell_name(node->name, spelt, sizeof spelt))
+        refuse(builder, node, "%s: the name '%s' is longer than the limit of %d bytes",
+               sections[kind], name.text, LIMIT_NAME_BYTES);
+    else if (strpbrk(spelt, "-.*"))
         refuse(builder, node,
                "%s: a formula could not use the name '%s'; keep to letters, digits and _",
                sections[kind], name.text);
-    else if (expr_name_is_reserved(node->name))
+    else if (expr_name_is_reserved(spelt))
         refuse(builder, node, "%s: the name '%s' is reserved, for a variable, constant or function",
                sections[kind], name.text);
     else
-        return true;
-    return false;
+        return strcmp(spelt, node->name) == 0
+                   ? node->name
+                   : arena_copy_text(builder->scratch, spelt, strlen(spelt));
+    return NULL;
 }
 
 static void collect(Builder *builder, const Node *const groups[3]) {
     Names *names = builder->names;
     size_t count = 0;
-    for (NameKind kind = NAME_PARAMETER; kind <= NAME_TABLE; kind++)
-        for (size_t i = 0; node_given(groups[kind]) && i < groups[kind]->count; i++)
-            if (check_spelling(builder, &groups[kind]->items[i], kind))
-                names->entries[count++] = (Name){.node = &groups[kind]->items[i], .kind = kind};
+    for (NameKind kind = NAME_PARAMETER; kind <= NAME_TABLE; kind++) {
+        for (size_t i = 0; node_given(groups[kind]) && i < groups[kind]->count; i++) {
+            const Node *node = &groups[kind]->items[i];
+            names->entries[count] =
+                (Name){.node = node, .spelling = spell(builder, node, kind), .kind = kind};
+            count += names->entries[count].spelling != NULL;
+        }
+    }
     qsort(names->entries, count, sizeof(Name), compare_names);
     for (size_t i = 0; i < count; i++) {
-        const Node *node = names->entries[i].node;
-        const Node *first = names->count > 0 ? names->entries[names->count - 1].node : NULL;
-        if (first && strcmp(first->name, node->name) == 0) {
-            refuse(builder, node, "the name %s is given twice; the other is at %s:%d",
-                   text_excerpt(node->name, strlen(node->name)).text, first->origin.file,
-                   first->origin.line);
+        const Name *name = &names->entries[i];
+        const Name *first = names->count > 0 ? &names->entries[names->count - 1] : NULL;
+        if (first && strcmp(first->spelling, name->spelling) == 0) {
+            refuse(builder, name->node, "the name %s is given twice; the other is at %s:%d",
+                   text_excerpt(name->spelling, strlen(name->spelling)).text,
+                   first->node->origin.file, first->node->origin.line);
             continue;
         }
-        names->spellings[names->count] = node->name;
-        names->entries[names->count++] = names->entries[i];
+        names->spellings[names->count] = name->spelling;
+        names->entries[names->count++] = *name;
     }
 }
 
@@ -229,11 +243,11 @@ static void read_tables(Builder *builder, const Node *group) {
 void build_names(Builder *builder) {
     const Node *groups[3];
     size_t count = 0;
-    bool incomplete = builder->damaged;
+    bool incomplete = builder->root->damaged;
     for (NameKind kind = NAME_PARAMETER; kind <= NAME_TABLE; kind++) {
         groups[kind] = node_member(builder->root, sections[kind]);
         count += node_given(groups[kind]) ? groups[kind]->count : 0;
-        incomplete |= groups[kind] && !node_given(groups[kind]);
+        incomplete |= groups[kind] && !node_is_whole(groups[kind]);
     }
     Names *names = builder->names = ARENA_NEW(builder->scratch, Names, 1);
     Name *entries = ARENA_NEW(builder->scratch, Name, count);

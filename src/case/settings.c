@@ -9,6 +9,7 @@
 #include "case/keys.h"
 #include "case/syntax/characters.h"
 #include "case/syntax/tree.h"
+#include "expr/parse.h"
 
 typedef struct {
     Arena *arena;
@@ -90,10 +91,22 @@ static Node *enter_list(const Setting *setting, const Key *key, Node *list, cons
     return list->kind == NODE_LIST ? own_item(setting, list, index) : list;
 }
 
-static Node *enter_named(const Setting *setting, const Key *key, Node *group, const char *step) {
+/* One of the user's names, with its Greek letters spelt out or not; NULL if it is not there. */
+static const Node *find_name(const Node *group, const char *name) {
+    char wanted[LIMIT_NAME_BYTES + 1], spelt[LIMIT_NAME_BYTES + 1];
+    if (!group || group->kind != NODE_GROUP || !expr_spell_name(name, wanted, sizeof wanted))
+        return NULL;
     for (size_t i = 0; i < group->count; i++)
-        if (strcmp(group->items[i].name, step) == 0)
-            return own_item(setting, group, i);
+        if (expr_spell_name(group->items[i].name, spelt, sizeof spelt) &&
+            strcmp(spelt, wanted) == 0)
+            return &group->items[i];
+    return NULL;
+}
+
+static Node *enter_named(const Setting *setting, const Key *key, Node *group, const char *step) {
+    const Node *old = find_name(group, step);
+    if (old)
+        return own_item(setting, group, (size_t)(old - group->items));
     const char **names = ARENA_NEW(setting->arena, const char *, group->count);
     if (!names)
         return NULL;
@@ -106,18 +119,11 @@ static Node *enter_named(const Setting *setting, const Key *key, Node *group, co
     return NULL;
 }
 
-static bool is_parameter(const Node *root, const char *name) {
-    const Node *parameters = node_member(root, "parameters");
-    for (size_t i = 0; parameters && parameters->kind == NODE_GROUP && i < parameters->count; i++)
-        if (strcmp(parameters->items[i].name, name) == 0)
-            return true;
-    return false;
-}
-
 static Node *enter_group(const Setting *setting, Key *key, Node *group, const char *step) {
     const Key *member = key_member(key, step);
     /* --set k=2 is ambiguous where k is a parameter; --set K=2 is the key as documented. */
-    if ((!member || strcmp(member->name, step) != 0) && is_parameter(group, step)) {
+    if ((!member || strcmp(member->name, step) != 0) &&
+        find_name(node_member(group, "parameters"), step)) {
         mistakes_add(setting->mistakes, setting->origin,
                      "%s is a parameter: its key is parameters.%s", step, step);
         return NULL;

@@ -7,7 +7,7 @@
 
 /* A tree like `root` with the setting made, or `root` itself after a mistake. It shares the
  * unchanged nodes, and the others are in `arena`. They blame `origin`. */
-const Node *setting_apply(const Node *root, const char *setting, Origin origin, Arena *arena,
+const Node *setting_apply(const Node *root, const char *text, Origin origin, Arena *arena,
                           Mistakes *mistakes);
 
 /* Reports why `key` could not be set, if it could not. */

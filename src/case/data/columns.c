@@ -34,7 +34,7 @@ static char decimal_mark(const Layout *layout, Numeral numeral) {
     if (point || comma)
         return (char)(point && comma ? 0 : point ? '.' : ',');
     const unsigned both = 1U << NUMERAL_DOUBTFUL_POINT | 1U << NUMERAL_DOUBTFUL_COMMA;
-    if ((layout->numerals & both) == both)
+    if ((layout->numerals & both) == both || layout->points_may_group)
         return 0;
     return (char)(numeral == NUMERAL_DOUBTFUL_POINT ? '.' : layout->separator == ';' ? ',' : 0);
 }
@@ -102,11 +102,6 @@ static Status read_row(Reader *reader, const Row *row, RowFacts facts) {
     return STATUS_OK;
 }
 
-static bool starts_like_number(Span cell) {
-    const char *at = cell.from + (cell.from < cell.to ? text_minus_length(cell.from) : 0);
-    return at < cell.to && *at >= '0' && *at <= '9';
-}
-
 /* Between the header and the numbers, a row with part of its numbers is data, not a title. */
 static Status check_rows_above(Reader *reader) {
     const Layout *layout = &reader->layout;
@@ -116,9 +111,12 @@ static Status check_rows_above(Reader *reader) {
         const RowFacts facts = row_facts(&row, layout->separator);
         if (row.is_comment || facts.numbers >= reader->request->width || facts.cells > width)
             continue;
-        for (size_t i = 0; i < reader->request->width; i++)
-            if (numeral_classify(cell_at(&row, layout->separator, layout->columns[i]), false))
-                return read_row(reader, &row, facts);
+        const Span x = cell_at(&row, layout->separator, layout->columns[0]);
+        const Span y =
+            cell_at(&row, layout->separator, layout->columns[reader->request->width - 1]);
+        if (numeral_classify(x, false) || numeral_classify(y, false) ||
+            (cell_is_meant_as_number(x) && cell_is_meant_as_number(y)))
+            return read_row(reader, &row, facts);
     }
     return STATUS_OK;
 }
@@ -143,7 +141,7 @@ static Status read_rows(Reader *reader) {
                               (layout->separator == SEPARATOR_SPACE &&
                                facts.words > facts.numbers && facts.cells > layout->fewest_cells);
         /* Words may follow the numbers, but not interrupt them. */
-        if (is_prose && !starts_like_number(x) && !numeral_classify(x, false))
+        if (is_prose && !cell_is_meant_as_number(x) && !numeral_classify(x, false))
             footer = footer.line > 0 ? footer : row;
         else if (footer.line > 0)
             return error_at(

@@ -69,7 +69,11 @@ static Row find_first_row(const ColumnRequest *request, char separator) {
 static void survey_header(const ColumnRequest *request, Layout *layout) {
     for (Row row = {.next = request->text}; row_advance(&row) && row.line < layout->first.line;) {
         const RowFacts facts = row_facts(&row, layout->separator);
-        if (row.is_comment || facts.words == 0 || facts.numbers > 0)
+        const bool like_data =
+            layout->header.line > 0 &&
+            cell_is_meant_as_number(cell_at(&row, layout->separator, 0)) &&
+            cell_is_meant_as_number(cell_at(&row, layout->separator, request->width - 1));
+        if (row.is_comment || facts.words == 0 || facts.numbers > 0 || like_data)
             continue;
         layout->header = row;
         layout->header_cells =
@@ -104,6 +108,18 @@ static void survey_numbers(const ColumnRequest *request, Layout *layout) {
     } while (layout->rows <= request->most_rows && row_advance(&row));
 }
 
+static bool mixes_hundreds_with_points(const Layout *layout, size_t column) {
+    bool hundreds = false, points = false;
+    Row row = layout->first;
+    do {
+        const Span cell = cell_at(&row, layout->separator, column);
+        const Numeral numeral = row.is_comment ? NUMERAL_NONE : numeral_classify(cell, false);
+        hundreds |= numeral == NUMERAL_PLAIN && span_length(cell) == 3;
+        points |= numeral == NUMERAL_DOUBTFUL_POINT;
+    } while (row_advance(&row));
+    return hundreds && points;
+}
+
 Status layout_find(const ColumnRequest *request, Layout *layout, Error *error) {
     *layout = (Layout){.separator = find_separator(request)};
     layout->first = find_first_row(request, layout->separator);
@@ -114,5 +130,10 @@ Status layout_find(const ColumnRequest *request, Layout *layout, Error *error) {
                         request->width == 1 ? "a number" : "two numbers");
     survey_header(request, layout);
     survey_numbers(request, layout);
-    return layout_choose_columns(request, layout, error);
+    TRY(layout_choose_columns(request, layout, error));
+    const bool doubtful =
+        layout->separator == ';' && (layout->numerals >> NUMERAL_DOUBTFUL_POINT & 1);
+    for (size_t i = 0; doubtful && i < request->width; i++)
+        layout->points_may_group |= mixes_hundreds_with_points(layout, layout->columns[i]);
+    return STATUS_OK;
 }

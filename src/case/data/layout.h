@@ -14,6 +14,7 @@ typedef struct {
     size_t fewest_cells, most_numbers; /* in those rows */
     uint64_t used_columns;             /* of the first 64, those that are not empty throughout */
     unsigned numerals;                 /* as in RowFacts */
+    bool points_may_group;             /* a column has both 900 and 1.200, between semicolons */
     size_t columns[2];                 /* those chosen, from 0 */
 } Layout;
 

@@ -30,7 +30,9 @@ static size_t comment_mark_length(const char *at) {
 static const char *cut_comment(const char *at, const char *end) {
     bool after_number = false, quoted = false;
     for (; at < end; at++) {
-        if (after_number && !quoted && strchr("#!/", *at) && comment_mark_length(at) > 0)
+        if (after_number && !quoted &&
+            (*at == '#' || (strchr("!/", *at) && isspace((unsigned char)at[-1]))) &&
+            comment_mark_length(at) > 0)
             return at;
         quoted ^= *at == '"';
         after_number = is_digit(*at) || (after_number && !isalpha((unsigned char)*at));
@@ -133,6 +135,16 @@ static const char *skip_digits(const char *at, const char *end) {
 
 static const char *skip_sign(const char *at, const char *end) {
     return at == end ? at : at + (*at == '+' ? 1 : text_minus_length(at));
+}
+
+bool cell_is_meant_as_number(Span cell) {
+    static const char *const missing[] = {"nan", "inf", "infinity", "n/a", "na", "null"};
+    const char *at = skip_sign(cell.from, cell.to);
+    const size_t length = (size_t)(cell.to - at);
+    for (size_t i = 0; i < sizeof missing / sizeof *missing; i++)
+        if (length == strlen(missing[i]) && strncasecmp(at, missing[i], length) == 0)
+            return true;
+    return length > 0 && (is_digit(*at) || (*at == '#' && is_spreadsheet_error(at)));
 }
 
 static size_t group_mark_length(const char *at, char decimal_mark, bool spaced) {

@@ -43,6 +43,9 @@ typedef enum {
     NUMERAL_KINDS,
 } Numeral;
 
+/* Whether the cell starts with a digit, or marks a missing value as NaN or #N/A do. */
+bool cell_is_meant_as_number(Span cell);
+
 /* What a cell shows of its decimal mark. With `spaced`, spaces may group thousands. */
 Numeral numeral_classify(Span cell, bool spaced);
 

@@ -64,13 +64,13 @@ void lexer_include(Lexer *lexer, Cursor *cursor) {
         quoted.from == quoted.to) {
         mistakes_add(lexer->tokens->mistakes, cursor->origin,
                      "an include is written @include \"FILE\"");
-        lexer->tokens->damaged = true;
+        lexer_mark_damage(lexer);
         cursor->at += strcspn(cursor->at, "\n");
         return;
     }
     const char *name = cursor->spare;
     cursor->spare = unescape(&quoted, true, cursor->spare) + 1;
     if (!read_included(lexer, cursor, name))
-        lexer->tokens->damaged = true;
+        lexer_mark_damage(lexer);
     cursor_move(cursor, quoted.next);
 }

@@ -43,6 +43,11 @@ static inline Token *lexer_last(const Lexer *lexer) {
     return &lexer->tokens->list[lexer->tokens->count - 1];
 }
 
+/* For text that is skipped, and may have held any key or name. */
+static inline void lexer_mark_damage(const Lexer *lexer) {
+    lexer->tokens->list[0].damaged = lexer->tokens->list[lexer->open].damaged = true;
+}
+
 static inline bool lexer_in_list(const Lexer *lexer) {
     return lexer->tokens->list[lexer->open].kind == TOKEN_LIST;
 }

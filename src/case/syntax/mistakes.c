@@ -43,8 +43,9 @@ static void insert(Mistakes *mistakes, Origin origin, const Error *error) {
 void mistakes_take(Mistakes *mistakes, Origin origin, Error *error) {
     if (error->status == STATUS_OK)
         return;
-    if (mistakes->status != STATUS_SYSTEM && !mistakes->closed &&
-        !is_known(mistakes, error->message)) {
+    if (is_known(mistakes, error->message)) {
+        mistakes->repeats++;
+    } else if (mistakes->status != STATUS_SYSTEM && !mistakes->closed) {
         mistakes->status = error->status;
         if (error->status == STATUS_SYSTEM)
             mistakes->count = 0; /* what else was found may only follow from the failure */
@@ -76,7 +77,7 @@ void mistakes_no_memory(Mistakes *mistakes) {
 
 bool mistakes_full(const Mistakes *mistakes) {
     return mistakes->status == STATUS_SYSTEM || mistakes->closed ||
-           mistakes->count > LIMIT_MISTAKES;
+           mistakes->count > LIMIT_MISTAKES || mistakes->repeats > LIMIT_MISTAKES;
 }
 
 Status mistakes_finish(Mistakes *mistakes, Error *error) {
@@ -94,7 +95,6 @@ Status mistakes_finish(Mistakes *mistakes, Error *error) {
     if (shown < mistakes->count)
         error_add(error, status, "%s", more);
     arena_free(&mistakes->arena);
-    mistakes->count = 0;
-    mistakes->status = STATUS_OK;
+    *mistakes = (Mistakes){0};
     return status;
 }

@@ -17,9 +17,10 @@ typedef struct {
 typedef struct {
     Arena arena;
     Mistake list[LIMIT_MISTAKES];
-    size_t count;  /* may exceed the list */
-    Status status; /* STATUS_SYSTEM wins over STATUS_BAD_INPUT */
-    bool closed;   /* set by the user of the list, once any further mistake would be an echo */
+    size_t count;   /* may exceed the list */
+    size_t repeats; /* of messages in the list, which are not kept */
+    Status status;  /* STATUS_SYSTEM wins over STATUS_BAD_INPUT */
+    bool closed;    /* set by the user of the list, once any further mistake would be an echo */
 } Mistakes;
 
 void mistakes_add(Mistakes *mistakes, Origin origin, const char *format, ...) PRINTF_LIKE(3, 4);

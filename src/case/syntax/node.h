@@ -17,7 +17,8 @@ typedef enum {
 typedef struct Node Node;
 struct Node {
     NodeKind kind;
-    bool tight;       /* a list item that follows its comma without a space, as the 5 of 0,5 */
+    bool tight;   /* a list item that follows its comma without a space, as the 5 of 0,5 */
+    bool damaged; /* a group that lost something to a mistake, so it may only seem to lack a key */
     const char *name; /* the key as written; NULL for a list item */
     const char *text; /* of a string, or of a number as written */
     double number;
@@ -29,6 +30,11 @@ struct Node {
 /* Whether `node` is there and usable. */
 static inline bool node_given(const Node *node) {
     return node && node->kind != NODE_INVALID;
+}
+
+/* Whether a key that `group` lacks is truly missing. */
+static inline bool node_is_whole(const Node *group) {
+    return node_given(group) && !group->damaged;
 }
 
 /* Whether the value is from the command line. */

@@ -35,7 +35,8 @@ Token *lexer_add(Lexer *lexer, TokenKind kind, const char *text, Origin origin) 
     const NodeKind node_kind = kind == TOKEN_LIST    ? NODE_LIST
                                : kind == TOKEN_GROUP ? NODE_GROUP
                                                      : NODE_INVALID;
-    tokens->list[tokens->count] = (Token){kind, node_kind, false, lexer->open, text, 0, origin};
+    tokens->list[tokens->count] =
+        (Token){kind, node_kind, false, false, lexer->open, text, 0, origin};
     return &tokens->list[tokens->count++];
 }
 
@@ -88,7 +89,7 @@ static void read_separator(Lexer *lexer, Cursor *cursor) {
     const TokenKind last = lexer_last(lexer)->kind;
     if (!lexer_in_list(lexer)) {
         if (last != TOKEN_SEPARATOR && last != TOKEN_GROUP)
-            lexer_add(lexer, TOKEN_SEPARATOR, ";", cursor->origin);
+            lexer_add(lexer, TOKEN_SEPARATOR, semicolon ? ";" : ",", cursor->origin);
         return;
     }
     /* A semicolon is a comma between groups; between numbers it hints at decimal commas. */
@@ -118,7 +119,7 @@ static void close_bracket(Lexer *lexer, Cursor *cursor) {
     if (*mark != (*opening.text == '(' ? ')' : *opening.text == '[' ? ']' : '}'))
         give_up(lexer, cursor->origin, "this '%s' does not match the '%s' of line %d", mark,
                 opening.text, opening.origin.line);
-    if (lexer_last(lexer)->kind == TOKEN_SEPARATOR)
+    while (lexer_last(lexer)->kind == TOKEN_SEPARATOR)
         lexer->tokens->count--;
     lexer_add(lexer, *mark == '}' ? TOKEN_GROUP_END : TOKEN_LIST_END, mark, cursor->origin);
     lexer->open = opening.parent;
@@ -143,7 +144,8 @@ static void skip_block_comment(Lexer *lexer, Cursor *cursor) {
     if (!end) {
         mistakes_add(lexer->tokens->mistakes, cursor->origin,
                      "the comment that /* opens here is not closed by */");
-        lexer->tokens->damaged = lexer->quote_left_open = true;
+        lexer_mark_damage(lexer);
+        lexer->quote_left_open = true;
         end = strstr(cursor->at + 2, "*/");
         end = end ? end + 2 : strchr(cursor->at, '\0');
     }

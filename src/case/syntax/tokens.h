@@ -23,8 +23,8 @@ typedef enum {
 typedef struct {
     TokenKind kind;
     NodeKind node_kind;
-    bool tight;
-    unsigned parent; /* the token that opened the list or group around it, or that it closes */
+    bool tight, damaged; /* as in Node */
+    unsigned parent;     /* the token that opened the list or group around it, or that it closes */
     const char *text;
     double number;
     Origin origin;
@@ -37,8 +37,8 @@ typedef struct {
     Mistakes *mistakes;
     Token *list;
     size_t count, room;
-    uint64_t hash;   /* of the text and its includes */
-    bool damaged;    /* part of the text was skipped, so a key that is absent may not be missing */
+    uint64_t hash; /* of the text and its includes */
+
     bool unreadable; /* the tokens do not make a tree */
 } Tokens;
 

@@ -29,6 +29,8 @@ static void spell(const Tokens *tokens, char *out) {
             out += sprintf(out, "(%zu,%c", i, token->kind == TOKEN_LIST ? '(' : '{');
         else if (token->kind == TOKEN_LIST_END || token->kind == TOKEN_GROUP_END)
             out = stpcpy(out, token->kind == TOKEN_LIST_END ? "))" : "})");
+        else if (token->kind == TOKEN_SEPARATOR && token[-1].kind == TOKEN_SEPARATOR)
+            out = stpcpy(out, ";"); /* an error in every version; from 1.7, [0,,1] is not */
         else if (token->kind != TOKEN_DROPPED)
             out = stpcpy(out, token->kind == TOKEN_KEY ? "},{k=" : token->text);
         out = stpcpy(out, "\n");
@@ -47,6 +49,7 @@ static void convert(const Tokens *tokens, const config_setting_t *setting, Node 
         &tokens->list[config_setting_get_int(scalar ? setting : element(setting, 0))];
     *node = (Node){.kind = token->node_kind,
                    .tight = token->tight,
+                   .damaged = token->damaged,
                    .text = token->text,
                    .number = token->number,
                    .origin = token->origin};
@@ -90,7 +93,8 @@ static void report_syntax_error(const Tokens *tokens, const Token *token) {
     const char *advice = "a setting is written KEY = VALUE; and a comment starts with #";
     if (tokens->list[token->parent].kind == TOKEN_LIST)
         advice = "list items have one comma between them, and decimals have a point";
-    else if (token[-1].kind == TOKEN_SEPARATOR && strspn(token->text, "0123456789") > 0)
+    else if (token[-1].kind == TOKEN_SEPARATOR && token[-1].text[0] == ',' &&
+             strspn(token->text, "0123456789") > 0)
         advice = "a list needs [ ], and decimals have a point, not a comma";
     mistakes_add(tokens->mistakes, token->origin, "syntax error at '%s': %s", shown.text, advice);
 }
@@ -110,7 +114,7 @@ static void drop(Tokens *tokens, size_t index) {
         list[opening].node_kind = NODE_INVALID;
         return;
     }
-    tokens->damaged = true;
+    list[list[index].parent].damaged = true;
     if (list[end].kind == TOKEN_SEPARATOR)
         list[end].kind = TOKEN_DROPPED;
 }
