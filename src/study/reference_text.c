@@ -137,7 +137,7 @@ static double round_to_digits(double value, int digits) {
 static double round_value(const Quantity *quantity) {
     const double size = fabs(quantity->value);
     const double tolerance = quantity->relative * size + quantity->absolute;
-    if (size <= tolerance / 20)
+    if (size <= quantity->absolute / 20)
         return 0;
     const double digits = floor(log10(size)) - floor(log10(tolerance)) + 2;
     return round_to_digits(quantity->value, (int)fmax(1, fmin(digits, 17)));
