@@ -3,8 +3,8 @@
 #include <float.h>
 
 #include "base/limits.h"
+#include "expr/gauge.h"
 #include "expr/runs.h"
-#include "expr/survey.h"
 #include "expr/wide.h"
 
 enum {
@@ -18,8 +18,8 @@ enum {
 typedef struct {
     Runs runs;
     const Condition *condition;
-    Survey survey;
-    uint32_t level, slope; /* in the survey; the slope is 0 until it is needed */
+    Gauge gauge;
+    uint32_t level, slope; /* in the gauge; the slope is 0 until it is needed */
     size_t cell_count;
 } Bisection;
 
@@ -29,20 +29,20 @@ typedef struct {
     bool is_sure;
 } Point;
 
-static bool start_survey(Bisection *bisection, bool with_slope) {
+static bool start_gauge(Bisection *bisection, bool with_slope) {
     SwitchSearch *search = bisection->runs.search;
     Expr roots[] = {bisection->condition->level, EXPR_NONE};
     if (with_slope)
         roots[1] = expr_derivative(search->pool, roots[0], search->variable);
-    search->work += bisection->survey.work;
-    survey_free(&bisection->survey);
-    if (!survey_start(&bisection->survey, search->pool, roots, 2,
-                      &(FeatureSearch){.along = search->variable})) {
+    search->work += bisection->gauge.work;
+    gauge_free(&bisection->gauge);
+    if (!gauge_start(&bisection->gauge, search->pool, roots, 2,
+                     &(FeatureSearch){.along = search->variable})) {
         search->outcome = SEARCH_NO_MEMORY;
         return false;
     }
-    bisection->level = graph_index(&bisection->survey.graph, roots[0]);
-    bisection->slope = graph_index(&bisection->survey.graph, roots[1]);
+    bisection->level = graph_index(&bisection->gauge.graph, roots[0]);
+    bisection->slope = graph_index(&bisection->gauge.graph, roots[1]);
     return true;
 }
 
@@ -54,18 +54,18 @@ static bool decides(const Condition *condition, Bounds level, double *branch) {
 }
 
 static Point examine(Bisection *bisection, double x) {
-    Survey *survey = &bisection->survey;
+    Gauge *gauge = &bisection->gauge;
     const Condition *condition = bisection->condition;
-    survey_enclose(survey, x, x);
-    const Bounds level = survey->bounds[bisection->level];
+    gauge_enclose(gauge, x, x);
+    const Bounds level = gauge->bounds[bisection->level];
     Point point = {.x = x, .level = level.low, .noise = level.high - level.low};
     point.is_sure = decides(condition, level, &point.branch) && !bounds_are_empty(level);
     if (point.is_sure || (condition->tie == TIE_EITHER && isfinite(point.noise))) {
         point.branch = point.is_sure ? point.branch : NAN;
         return point;
     }
-    survey_sample(survey, x);
-    point.level = wide_to_double(survey->values[bisection->level]);
+    gauge_sample(gauge, x);
+    point.level = wide_to_double(gauge->values[bisection->level]);
     point.branch = condition_branch(condition, condition_position(condition, point.level));
     return point;
 }
@@ -77,7 +77,7 @@ static bool agree(const Point *a, const Point *b) {
 
 /* By the mean value theorem, the level stays on the branch of its two ends. */
 static bool slope_decides(const Bisection *bisection, const Point *a, const Point *b) {
-    const Bounds *bounds = bisection->survey.bounds, slope = bounds[bisection->slope];
+    const Bounds *bounds = bisection->gauge.bounds, slope = bounds[bisection->slope];
     if (!bisection->slope || bounds[bisection->level].may_jump || !bounds_are_finite(slope))
         return false;
     const double reach = fmax(0, fmin(slope.high, -slope.low)) * (b->x - a->x);
@@ -141,11 +141,11 @@ static int choose_cuts(const Bisection *bisection, const Point *a, const Point *
 static bool may_go_on(Bisection *bisection) {
     SwitchSearch *search = bisection->runs.search;
     bisection->cell_count++;
-    if (search->work + bisection->survey.work > MOST_WORK && search->outcome == SEARCH_FINE)
+    if (search->work + bisection->gauge.work > MOST_WORK && search->outcome == SEARCH_FINE)
         search->outcome = SEARCH_TOO_LONG;
     if (search->outcome != SEARCH_FINE)
         return false;
-    return bisection->slope || !has_used(bisection, PLAIN_CELLS) || start_survey(bisection, true);
+    return bisection->slope || !has_used(bisection, PLAIN_CELLS) || start_gauge(bisection, true);
 }
 
 static void search_cell(Bisection *bisection, const Point *a, const Point *b, double parent_width) {
@@ -158,8 +158,8 @@ static void search_cell(Bisection *bisection, const Point *a, const Point *b, do
         runs_add(runs, (Run){b->x, b->x, b->branch, b->is_sure});
         return;
     }
-    survey_enclose(&bisection->survey, a->x, b->x);
-    const Bounds level = bisection->survey.bounds[bisection->level];
+    gauge_enclose(&bisection->gauge, a->x, b->x);
+    const Bounds level = bisection->gauge.bounds[bisection->level];
     const double width = level.high - level.low;
     double branch, cuts[3];
     if (agree(a, b) && (decides(bisection->condition, level, &branch) ||
@@ -209,12 +209,12 @@ void search_condition(SwitchSearch *search, const Condition *condition) {
                            .condition = condition};
     if (add_obvious_switches(&bisection.runs))
         return;
-    if (start_survey(&bisection, false)) {
+    if (start_gauge(&bisection, false)) {
         const Point first = examine(&bisection, condition->range.low);
         const Point last = examine(&bisection, condition->range.high);
         search_cell(&bisection, &first, &last, INFINITY);
         runs_finish(&bisection.runs);
     }
-    search->work += bisection.survey.work;
-    survey_free(&bisection.survey);
+    search->work += bisection.gauge.work;
+    gauge_free(&bisection.gauge);
 }

@@ -25,7 +25,7 @@ typedef struct {
 
 typedef struct {
     Findings findings;
-    Survey survey;
+    Gauge gauge;
     Interval range, *live;
     Record *records;
 } Screen;
@@ -55,23 +55,23 @@ static bool is_watched(const Graph *graph, const FeatureSearch *search, const No
     return node->op >= OP_INTEGER_POWER && !is_root_function(graph, node);
 }
 
-static Bounds watched_bounds(const Survey *survey, size_t index) {
-    const Node *node = &survey->graph.nodes[index];
-    return node->op == OP_DIVIDE ? bounds_reciprocal(survey->bounds[node->operands[1]])
-                                 : survey->bounds[index];
+static Bounds watched_bounds(const Gauge *gauge, size_t index) {
+    const Node *node = &gauge->graph.nodes[index];
+    return node->op == OP_DIVIDE ? bounds_reciprocal(gauge->bounds[node->operands[1]])
+                                 : gauge->bounds[index];
 }
 
 static void note_sample(Screen *screen, double x, bool closes_cell) {
-    Survey *survey = &screen->survey;
-    survey_sample(survey, x);
-    for (size_t i = 1; i < survey->graph.count; i++) {
+    Gauge *gauge = &screen->gauge;
+    gauge_sample(gauge, x);
+    for (size_t i = 1; i < gauge->graph.count; i++) {
         Record *record = &screen->records[i];
-        const double size = bounds_abs(survey->bounds[i]).high;
+        const double size = bounds_abs(gauge->bounds[i]).high;
         if (size > record->size && screen->live[i].low <= x && x <= screen->live[i].high)
             record->size = size;
         if (!record->is_watched)
             continue;
-        const Bounds sample = watched_bounds(survey, i);
+        const Bounds sample = watched_bounds(gauge, i);
         const double change = closes_cell ? cell_change(record->cell, record->left, sample) : 0;
         record->change = change > record->change ? change : record->change;
         reach_include(&record->reach, sample);
@@ -80,14 +80,14 @@ static void note_sample(Screen *screen, double x, bool closes_cell) {
 }
 
 static void measure_coarsely(Screen *screen) {
-    Survey *survey = &screen->survey;
+    Gauge *gauge = &screen->gauge;
     note_sample(screen, screen->range.low, false);
     for (int k = 0; k < FIRST_CELLS; k++) {
         const double to = cell_edge(screen->range, k + 1);
-        survey_enclose(survey, cell_edge(screen->range, k), to);
-        for (size_t i = 1; i < survey->graph.count; i++)
+        gauge_enclose(gauge, cell_edge(screen->range, k), to);
+        for (size_t i = 1; i < gauge->graph.count; i++)
             if (screen->records[i].is_watched)
-                screen->records[i].cell = watched_bounds(survey, i);
+                screen->records[i].cell = watched_bounds(gauge, i);
         note_sample(screen, to, true);
     }
 }
@@ -116,7 +116,7 @@ static bool is_huge(const Node *node, const Record *records, const Record *own) 
 }
 
 static void mark_huge_parts(Screen *screen, const Expr *roots, size_t root_count) {
-    const Graph *graph = &screen->survey.graph;
+    const Graph *graph = &screen->gauge.graph;
     Record *records = screen->records;
     for (size_t i = 1; i < graph->count; i++) {
         records[i].is_huge = is_huge(&graph->nodes[i], records, &records[i]);
@@ -142,13 +142,13 @@ static void trace_once(Screen *screen, size_t index, bool reciprocal) {
     if (record->is_traced[reciprocal])
         return;
     record->is_traced[reciprocal] = true;
-    trace_part(&screen->findings, &(Part){screen->survey.graph.exprs[index], reciprocal,
+    trace_part(&screen->findings, &(Part){screen->gauge.graph.exprs[index], reciprocal,
                                           record->has_overflow, screen->live[index]});
 }
 
 /* A huge part that is not traced itself is traced through the node that tames it. */
 static void trace_node(Screen *screen, size_t index) {
-    const Node *node = &screen->survey.graph.nodes[index];
+    const Node *node = &screen->gauge.graph.nodes[index];
     const Record *records = screen->records, *record = &records[index];
     const Interval live = screen->live[index];
     if (!(live.low < live.high) || !is_wanted(screen->findings.search, node))
@@ -168,8 +168,8 @@ static void trace_node(Screen *screen, size_t index) {
 
 static bool search_graph(Screen *screen, const Expr *roots, size_t root_count) {
     Findings *findings = &screen->findings;
-    const Graph *graph = &screen->survey.graph;
-    if (!survey_start(&screen->survey, findings->pool, roots, root_count, findings->search))
+    const Graph *graph = &screen->gauge.graph;
+    if (!gauge_start(&screen->gauge, findings->pool, roots, root_count, findings->search))
         return false;
     screen->live =
         graph_live_ranges(graph, roots, root_count, findings->search->along, screen->range);
@@ -236,7 +236,7 @@ Status expr_find_features(const ExprPool *pool, const Expr *roots, size_t root_c
     const bool fine = search_graph(&screen, kept, kept_count) &&
                       hand_over(&screen.findings, arena, features, count);
     free(kept);
-    survey_free(&screen.survey);
+    gauge_free(&screen.gauge);
     free(screen.live);
     free(screen.records);
     free(screen.findings.found);

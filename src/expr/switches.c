@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 #include "base/limits.h"
+#include "expr/gauge.h"
 #include "expr/runs.h"
-#include "expr/survey.h"
 
 static int by_below(const void *a, const void *b) {
     const Switch *first = a, *second = b;

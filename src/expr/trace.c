@@ -32,7 +32,7 @@ typedef struct {
 typedef struct {
     Findings *findings;
     const Part *part;
-    Survey survey;
+    Gauge gauge;
     Reach reach;
     Sample *samples;
     Cell *cells; /* those not yet resolved */
@@ -71,7 +71,7 @@ double cell_change(Bounds cell, Bounds left, Bounds right) {
 }
 
 static Bounds latest_bounds(const Trace *trace) {
-    const Bounds bounds = trace->survey.bounds[trace->survey.graph.count - 1];
+    const Bounds bounds = trace->gauge.bounds[trace->gauge.graph.count - 1];
     return trace->part->reciprocal ? bounds_reciprocal(bounds) : bounds;
 }
 
@@ -89,7 +89,7 @@ static void add_pole(Trace *trace, double x) {
 }
 
 static Bounds value_at(Trace *trace, double x) {
-    survey_sample(&trace->survey, x);
+    gauge_sample(&trace->gauge, x);
     return latest_bounds(trace);
 }
 
@@ -112,7 +112,7 @@ static Cell measure(Trace *trace, uint32_t left) {
         0};
     if (is_near_pole(trace, a->x, b->x))
         return cell;
-    survey_enclose(&trace->survey, a->x, b->x);
+    gauge_enclose(&trace->gauge, a->x, b->x);
     cell.change = cell_change(latest_bounds(trace), a->value, b->value);
     if (isinf(cell.change) && trace->part->has_overflow)
         cell.change = cell.seen;
@@ -266,7 +266,7 @@ static void collect_features(Trace *trace, bool upper, bool with_pulses) {
 void trace_part(Findings *findings, const Part *part) {
     Trace trace = {.findings = findings, .part = part};
     findings->no_memory |=
-        !survey_start(&trace.survey, findings->pool, &part->expr, 1, findings->search);
+        !gauge_start(&trace.gauge, findings->pool, &part->expr, 1, findings->search);
     bool is_sampled = false;
     while (!is_sampled && trace.pole_count <= MOST_POLES && !findings->no_memory &&
            reserve(&trace, FIRST_CELLS + 1))
@@ -278,8 +278,8 @@ void trace_part(Findings *findings, const Part *part) {
         if (is_mixed)
             collect_features(&trace, false, true);
     }
-    findings->work += trace.survey.work;
-    survey_free(&trace.survey);
+    findings->work += trace.gauge.work;
+    gauge_free(&trace.gauge);
     free(trace.samples);
     free(trace.cells);
 }

@@ -2,7 +2,7 @@
 #ifndef EXPR_TRACE_H
 #define EXPR_TRACE_H
 
-#include "expr/survey.h"
+#include "expr/gauge.h"
 
 /* A cell is resolved when it spans at most this share of the part's sampled range. */
 #define RESOLVED_SHARE 0.25

@@ -1,6 +1,6 @@
 /* Formulas made ready for many bounds and samples along one variable. */
-#ifndef EXPR_SURVEY_H
-#define EXPR_SURVEY_H
+#ifndef EXPR_GAUGE_H
+#define EXPR_GAUGE_H
 
 #include "expr/bounds.h"
 #include "expr/features.h"
@@ -13,19 +13,19 @@ typedef struct {
     Bounds *bounds;  /* of each node, from the latest call */
     Wide *values;
     size_t work; /* nodes evaluated so far */
-} Survey;
+} Gauge;
 
-/* The range of `ranges->along` is not used. False if memory is short; free the survey anyway. */
-bool survey_start(Survey *survey, const ExprPool *pool, const Expr *roots, size_t root_count,
-                  const FeatureSearch *ranges);
-void survey_free(Survey *survey);
+/* The range of `ranges->along` is not used. False if memory is short; free the gauge anyway. */
+bool gauge_start(Gauge *gauge, const ExprPool *pool, const Expr *roots, size_t root_count,
+                 const FeatureSearch *ranges);
+void gauge_free(Gauge *gauge);
 
 /* Bounds every node over [from, to]. */
-void survey_enclose(Survey *survey, double from, double to);
+void gauge_enclose(Gauge *gauge, double from, double to);
 
 /* Sets both bounds of every node to its value at `point`. A node that uses a spread variable gets
  * its bounds over that variable. */
-void survey_sample(Survey *survey, double point);
+void gauge_sample(Gauge *gauge, double point);
 
 /* For each node of `graph`, a part of `range` outside which conditions such as x < c keep its value
  * from reaching the roots. The caller frees it; NULL if memory is short. */

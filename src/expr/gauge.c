@@ -1,4 +1,4 @@
-#include "expr/survey.h"
+#include "expr/gauge.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -6,94 +6,94 @@
 #include "expr/scalar.h"
 #include "expr/wide.h"
 
-static void set_value(Survey *survey, size_t index, Wide value) {
+static void set_value(Gauge *gauge, size_t index, Wide value) {
     const double number = wide_to_double(value);
-    survey->values[index] = value;
-    survey->bounds[index] = bounds_between(number, number);
+    gauge->values[index] = value;
+    gauge->bounds[index] = bounds_between(number, number);
 }
 
 /* A fixed number that is too large or too small for a double lies between two that are not. */
-static void allow_for_range(Survey *survey, size_t index) {
-    const Wide value = survey->values[index];
+static void allow_for_range(Gauge *gauge, size_t index) {
+    const Wide value = gauge->values[index];
     if (value.exponent != 0)
-        survey->bounds[index] =
+        gauge->bounds[index] =
             bounds_around(copysign(value.exponent > 0 ? DBL_MAX : 0, value.mantissa),
                           copysign(value.exponent > 0 ? INFINITY : DBL_MIN, value.mantissa), 0);
 }
 
-static void sample_node(Survey *survey, size_t index) {
-    const Node *node = &survey->graph.nodes[index];
-    const Wide *values = survey->values;
+static void sample_node(Gauge *gauge, size_t index) {
+    const Node *node = &gauge->graph.nodes[index];
+    const Wide *values = gauge->values;
     const uint32_t *of = node->operands;
-    if (node->variables & survey->spread)
-        survey->bounds[index] = bounds_apply(node, survey->bounds);
+    if (node->variables & gauge->spread)
+        gauge->bounds[index] = bounds_apply(node, gauge->bounds);
     else
-        set_value(survey, index, wide_apply(node, values[of[0]], values[of[1]], values[of[2]]));
+        set_value(gauge, index, wide_apply(node, values[of[0]], values[of[1]], values[of[2]]));
 }
 
-static void set_variable(Survey *survey, size_t index, const FeatureSearch *ranges) {
-    const unsigned variable = survey->graph.nodes[index].variables;
+static void set_variable(Gauge *gauge, size_t index, const FeatureSearch *ranges) {
+    const unsigned variable = gauge->graph.nodes[index].variables;
     Interval range = {0, 0};
     if (variable != VAR_UX)
         range = variable == VAR_U ? ranges->u : variable == VAR_X ? ranges->x : ranges->t;
-    survey->values[index] = (Wide){range.low, 0};
-    survey->bounds[index] = bounds_between(range.low, range.high);
+    gauge->values[index] = (Wide){range.low, 0};
+    gauge->bounds[index] = bounds_between(range.low, range.high);
     if (range.low != range.high)
-        survey->spread |= variable;
+        gauge->spread |= variable;
 }
 
-bool survey_start(Survey *survey, const ExprPool *pool, const Expr *roots, size_t root_count,
-                  const FeatureSearch *ranges) {
-    *survey = (Survey){.along = ranges->along};
-    if (!graph_collect(&survey->graph, pool, roots, root_count, VAR_ALL))
+bool gauge_start(Gauge *gauge, const ExprPool *pool, const Expr *roots, size_t root_count,
+                 const FeatureSearch *ranges) {
+    *gauge = (Gauge){.along = ranges->along};
+    if (!graph_collect(&gauge->graph, pool, roots, root_count, VAR_ALL))
         return false;
-    survey->bounds = calloc(survey->graph.count, sizeof *survey->bounds);
-    survey->values = calloc(survey->graph.count, sizeof *survey->values);
-    if (!survey->bounds || !survey->values)
+    gauge->bounds = calloc(gauge->graph.count, sizeof *gauge->bounds);
+    gauge->values = calloc(gauge->graph.count, sizeof *gauge->values);
+    if (!gauge->bounds || !gauge->values)
         return false;
-    for (size_t i = 0; i < survey->graph.count; i++) {
-        const Node *node = &survey->graph.nodes[i];
-        if (node->variables & survey->along)
+    for (size_t i = 0; i < gauge->graph.count; i++) {
+        const Node *node = &gauge->graph.nodes[i];
+        if (node->variables & gauge->along)
             continue;
         if (node->op == OP_CONSTANT)
-            set_value(survey, i, node->constant);
+            set_value(gauge, i, node->constant);
         else if (node->op == OP_VARIABLE)
-            set_variable(survey, i, ranges);
+            set_variable(gauge, i, ranges);
         else
-            sample_node(survey, i);
-        allow_for_range(survey, i);
+            sample_node(gauge, i);
+        allow_for_range(gauge, i);
     }
     return true;
 }
 
-void survey_free(Survey *survey) {
-    graph_free(&survey->graph);
-    free(survey->bounds);
-    free(survey->values);
-    *survey = (Survey){0};
+void gauge_free(Gauge *gauge) {
+    graph_free(&gauge->graph);
+    free(gauge->bounds);
+    free(gauge->values);
+    *gauge = (Gauge){0};
 }
 
-void survey_enclose(Survey *survey, double from, double to) {
-    for (size_t i = 1; i < survey->graph.count; i++) {
-        const Node *node = &survey->graph.nodes[i];
-        if (node->variables & survey->along)
-            survey->bounds[i] = node->op == OP_VARIABLE ? bounds_between(from, to)
-                                                        : bounds_apply(node, survey->bounds);
+void gauge_enclose(Gauge *gauge, double from, double to) {
+    for (size_t i = 1; i < gauge->graph.count; i++) {
+        const Node *node = &gauge->graph.nodes[i];
+        if (node->variables & gauge->along)
+            gauge->bounds[i] = node->op == OP_VARIABLE ? bounds_between(from, to)
+                                                       : bounds_apply(node, gauge->bounds);
     }
-    survey->work += survey->graph.count;
+    gauge->work += gauge->graph.count;
 }
 
-void survey_sample(Survey *survey, double point) {
-    for (size_t i = 1; i < survey->graph.count; i++) {
-        const Node *node = &survey->graph.nodes[i];
-        if (!(node->variables & survey->along))
+void gauge_sample(Gauge *gauge, double point) {
+    for (size_t i = 1; i < gauge->graph.count; i++) {
+        const Node *node = &gauge->graph.nodes[i];
+        if (!(node->variables & gauge->along))
             continue;
         if (node->op == OP_VARIABLE)
-            set_value(survey, i, (Wide){point, 0});
+            set_value(gauge, i, (Wide){point, 0});
         else
-            sample_node(survey, i);
+            sample_node(gauge, i);
     }
-    survey->work += survey->graph.count;
+    gauge->work += gauge->graph.count;
 }
 
 static bool is_variable(const Node *node, Variable variable) {
