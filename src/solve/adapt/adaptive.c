@@ -78,22 +78,25 @@ static double target_for(const Marking *marking, size_t count, double factor) {
         target /= 2;
         left = 0;
         for (size_t b = 0; b < count; b++) {
-            double size = roughness_size(&marking->blocks[b]), parts = 1;
-            for (; size > target; parts *= 2)
-                size = ldexp(size, -marking->gain);
+            const Roughness *block = &marking->blocks[b];
+            const bool at_edge = block->at_edge[block->size[1] > block->size[0]];
+            double size = roughness_size(block), parts = 1;
+            for (; size > target; parts *= at_edge ? 1 : 2)
+                size = ldexp(size, at_edge ? -marking->edge_gain : -marking->gain);
             left += parts * size;
         }
     }
     return target;
 }
 
-static Status split_by_blame(Search *search, Steady levels[LEVELS], double excess, bool *changed,
-                             Error *error) {
+static Status split_by_blame(Search *search, Steady levels[LEVELS], const Estimate *estimate,
+                             bool *changed, Error *error) {
     const size_t count = search->refinement.tree.count;
     Roughness *blocks = ARENA_NEW(&levels[LEVEL_FINE].system.arena, Roughness, count);
     if (!blocks)
         return error_no_memory(error);
-    TRY(estimate_blame(levels, blocks, error));
+    TRY(estimate_blame(&levels[estimate->witness], blocks, error));
+    const double excess = estimate->error / search->model->problem->tolerance;
     Marking marking = {.blocks = blocks, .gain = search->model->stencils.order + 1, .edge_gain = 1};
     marking.target = target_for(&marking, count, smaller(2 * excess, 1e6));
     return refinement_split(&search->refinement, search->model->problem, marking, changed, error);
@@ -147,7 +150,7 @@ static Status judge(Search *search, Steady levels[LEVELS], Error *error) {
     if (met && estimate.resonates)
         TRY(refinement_split_all(refinement, problem, &changed, error));
     else if (!met && !at_floor)
-        TRY(split_by_blame(search, levels, estimate.error / problem->tolerance, &changed, error));
+        TRY(split_by_blame(search, levels, &estimate, &changed, error));
     if (first || search->done || estimate.error < search->best_estimate.error) {
         steady_close(search->best);
         *search->best = levels[LEVEL_ANSWER];

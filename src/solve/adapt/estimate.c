@@ -66,12 +66,14 @@ static double slowest_gain(const Steady levels[LEVELS], double significant) {
 /* If each halving divides the error by r, the answer's is its difference from the fine solution
  * times r / (r - 1). Where the order is not seen, errors may cancel by chance, so the coarse
  * difference is a second witness and the margin is wider. */
-static double extrapolate(double coarse, double fine, double local_gain, int order, double noise) {
+static double extrapolate(double coarse, double fine, double local_gain, int order, double noise,
+                          size_t *level) {
     const double full_gain = ldexp(1, order);
 
     const double gain = larger(1.1, smaller(smaller(coarse / fine, local_gain), full_gain));
     const bool smooth = gain >= smaller(0.75 * full_gain, 12);
     const double witness = coarse / (smooth ? 2 * full_gain : larger(2 * gain, 8));
+    *level = witness > fine ? LEVEL_COARSE : LEVEL_ANSWER;
     const double error = (smooth ? 1.5 : 3) * larger(fine, witness) * gain / (gain - 1);
     /* Differences of rounding errors show no gain at all. */
     return fine <= noise && coarse <= full_gain * noise ? smaller(error, 8 * fine) : error;
@@ -91,11 +93,13 @@ Status estimate_error(Steady levels[LEVELS], Estimate *estimate, Error *error) {
     const double first = estimate_difference(problem, &levels->system.solution, solution, work);
     const double second = estimate_difference(problem, solution, &fine->system.solution, work);
     const double gain = slowest_gain(levels, larger(1e-3 * second, 8 * DBL_EPSILON * scale));
-    const double total = extrapolate(first, second, gain, solution->order, noise) + noise;
+    size_t witness = LEVEL_ANSWER;
+    const double total = extrapolate(first, second, gain, solution->order, noise, &witness) + noise;
     const double growth =
         uniqueness_amplification(fine, work) / uniqueness_amplification(answer, work);
     *estimate = (Estimate){.error = total > 0 ? total / scale : 0,
                            .floor = noise > 0 ? noise / scale : 0,
+                           .witness = witness,
                            .resonates = !(growth > 0.6 && growth < 1.7)};
     if (isnan(total))
         estimate->error = INFINITY;
@@ -122,10 +126,10 @@ static void add_contributions(const Steady *answer, const Steady *fine, const do
     }
 }
 
-Status estimate_blame(Steady levels[LEVELS], Roughness *blocks, Error *error) {
-    Steady *answer = &levels[LEVEL_ANSWER];
+Status estimate_blame(Steady pair[2], Roughness *blocks, Error *error) {
+    Steady *answer = pair;
     System *system = &answer->system;
-    const Solution *fine = &levels[LEVEL_FINE].system.solution;
+    const Solution *fine = &pair[1].system.solution;
     const Mesh *mesh = system_mesh(system);
     const size_t size = mesh->point_count;
     double *restricted = ARENA_NEW(&system->arena, double, size);
@@ -144,7 +148,7 @@ Status estimate_blame(Steady levels[LEVELS], Roughness *blocks, Error *error) {
             adjoint[i] /= largest;
         const double square = vector_dot(adjoint, adjoint, size);
         steady_invert_transposed(answer, adjoint);
-        add_contributions(answer, &levels[LEVEL_FINE], residual, adjoint, made);
+        add_contributions(answer, &pair[1], residual, adjoint, made);
         for (size_t b = 0; b < mesh->block_count; b++)
             made[b] = fabs(made[b]) / square;
     } else if (status != STATUS_OK && status != STATUS_NO_CONVERGENCE) {

@@ -11,14 +11,15 @@ enum { LEVEL_COARSE, LEVEL_ANSWER, LEVEL_FINE, LEVELS };
 typedef struct {
     double error;
     double floor;   /* the part of it that rounding in the data causes, whatever the mesh */
+    size_t witness; /* the level whose difference from the next one decided it */
     bool resonates; /* the problem's amplification has not settled, so neither has the error */
 } Estimate;
 
 /* From three solved levels. */
 Status estimate_error(Steady levels[LEVELS], Estimate *estimate, Error *error);
 
-/* How much of the answer's error each block makes, wherever it shows. */
-Status estimate_blame(Steady levels[LEVELS], Roughness *blocks, Error *error);
+/* How much each block makes of the difference between two levels, wherever it shows. */
+Status estimate_blame(Steady pair[2], Roughness *blocks, Error *error);
 
 /* max |fine - coarse| over the points of both and the probes, so that what lies between the
  * coarse points counts too. `work` has the size of `fine`. */
