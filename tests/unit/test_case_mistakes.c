@@ -116,6 +116,7 @@ static void names_and_formulas(void **state) {
         {SLAB "define = { unused = \"y\"; };", "f:2: define.unused: unknown name"},
         {SLAB "K = \"2x\";", "f:2: K: missing operator"},
         {SLAB "K = \"1,5\";", "f:2: K: decimal comma"},
+        {SLAB "K = \"2*\\nu\";", "f:2: K: "},
         {SLAB "K = 0;", "f:2: K must be positive"},
         {SLAB "source = \"sqrt(-1)\";", "f:2: source is not finite"},
         {SLAB "source = \"t\";", "f:2: source uses t, but the case is steady"},

@@ -70,6 +70,7 @@ static void one_table_in_many_forms(void **state) {
         ",,\n,T,k\n,-1,3\n,0.5,1.25\n,1200,0.002\n",
         "T,k,\n-1,3,\n0.5,1.25,\n1200,0.002,\n",
         "T,k,note\n-1,3,cold\n0.5,1.25\n1200,0.002,\"12\"\" pipe, hot\"\n",
+        "T,k,note\n-1,3,\"cold\n0.5,1.25,\"warm\n1200,0.002,hot\n",
         "T,k,cp\n-1,3,7\n0.5,1.25,\n1200,0.002,8\n,,9\n",
         "T,k\n-1,3\nT,k\n0.5,1.25\n1200,0.002\n",
     };

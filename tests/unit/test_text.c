@@ -16,6 +16,22 @@ typedef struct {
     const char *expected;
 } Example;
 
+/* `expected` is the text, or the start of the message. */
+static void check(const Example *example, Status status) {
+    Arena arena = {0};
+    Error error = {0};
+    Text text;
+    assert_int_equal(text_decode(example->bytes, example->size, "f", &arena, &text, &error),
+                     status);
+    if (status == STATUS_OK) {
+        assert_string_equal(text.data, example->expected);
+        assert_int_equal(text.length, strlen(example->expected));
+    } else {
+        assert_memory_equal(error.message, example->expected, strlen(example->expected));
+    }
+    arena_free(&arena);
+}
+
 static void encodings_and_line_ends_become_utf8(void **state) {
     (void)state;
     static const Example examples[] = {
@@ -36,17 +52,8 @@ static void encodings_and_line_ends_become_utf8(void **state) {
         {BYTES("a\u2028b\n"), "a\u2028b\n"},
         {BYTES("padded with NULs\n\0\0\0"), "padded with NULs\n"},
     };
-    for (size_t i = 0; i < sizeof examples / sizeof *examples; i++) {
-        Arena arena = {0};
-        Error error = {0};
-        Text text;
-        assert_int_equal(
-            text_decode(examples[i].bytes, examples[i].size, "f", &arena, &text, &error),
-            STATUS_OK);
-        assert_string_equal(text.data, examples[i].expected);
-        assert_int_equal(text.length, strlen(examples[i].expected));
-        arena_free(&arena);
-    }
+    for (size_t i = 0; i < sizeof examples / sizeof *examples; i++)
+        check(&examples[i], STATUS_OK);
 }
 
 static void what_is_not_text_is_refused(void **state) {
@@ -58,16 +65,8 @@ static void what_is_not_text_is_refused(void **state) {
         {BYTES("PK\3\4"), "f:1: the file is a workbook"},
         {BYTES("{\\rtf1 K = 1;}"), "f:1: the file is rich text"},
     };
-    for (size_t i = 0; i < sizeof examples / sizeof *examples; i++) {
-        Arena arena = {0};
-        Error error = {0};
-        Text text;
-        assert_int_equal(
-            text_decode(examples[i].bytes, examples[i].size, "f", &arena, &text, &error),
-            STATUS_BAD_INPUT);
-        assert_non_null(strstr(error.message, examples[i].expected));
-        arena_free(&arena);
-    }
+    for (size_t i = 0; i < sizeof examples / sizeof *examples; i++)
+        check(&examples[i], STATUS_BAD_INPUT);
 }
 
 static void an_excerpt_is_cut_between_characters(void **state) {

@@ -52,6 +52,8 @@ static const char *row_end(const char *from, int *breaks) {
             break;
         *breaks += *at == '\n';
         has_letter = quoted && (has_letter || isalpha((unsigned char)*at) || (*at & 0x80));
+        if (*at == '"' && *breaks > 0 && quoted && !strchr(",;\t|\"\n", at[1]))
+            break;
         if (*at == '"' && (quoted || at == from || strchr(",;\t|\"", at[-1])))
             quoted = !quoted;
         if (at[1] == '\0' && !quoted)

@@ -157,10 +157,23 @@ static char hex_escape(const char *at) {
     return (char)strtoul(digits, NULL, 16);
 }
 
+/* Read as an escape, the \nu of a pasted formula would silently become u. */
+static bool is_latex(const char *word) {
+    static const char *const commands[] = {"nu",    "nabla", "rho", "right", "tau",
+                                           "theta", "times", "tan", "tanh",  "frac"};
+    size_t length = 0;
+    while (isalpha((unsigned char)word[length]))
+        length++;
+    for (size_t i = 0; i < sizeof commands / sizeof *commands; i++)
+        if (strlen(commands[i]) == length && strncmp(word, commands[i], length) == 0)
+            return true;
+    return false;
+}
+
 char *unescape(const Quoted *quoted, bool is_path, char *out) {
     static const char letters[] = "nrtf", controls[] = "\n\r\t\f";
     for (const char *at = quoted->from; at < quoted->to; at++) {
-        const bool escape = *at == '\\' && !is_path;
+        const bool escape = *at == '\\' && !is_path && !is_latex(at + 1);
         if (is_escaped_mark(at)) {
             *out++ = *++at;
         } else if (escape && is_one_of(at[1], letters)) {
