@@ -95,7 +95,8 @@ def test_a_script_redraws_its_picture_anywhere(mimsolve):
 
 
 @pytest.mark.parametrize("program, warning", [
-    (None, "gnuplot-nox"), ("#!/bin/sh\necho '<svg>' > solution.svg\n", "gnuplot failed")])
+    (None, "gnuplot-nox"), ("#!/bin/sh\necho '<svg>' > ${2%.gp}.svg\n", "gnuplot failed")],
+    ids=["missing", "cut short"])
 def test_results_are_written_without_a_working_gnuplot(mimsolve, program, warning):
     if program:
         (mimsolve.folder / mimsolve.write(program, "gnuplot")).chmod(0o755)

@@ -219,7 +219,7 @@ def test_the_gnu_parallel_driver(mimsolve, sweep):
         cwd=mimsolve.folder, capture_output=True, text=True, stdin=subprocess.DEVNULL,
         env={**os.environ, "MIMSOLVE": str(BINARY), "HOME": str(mimsolve.folder)})
     assert process.returncode == 2, process.stderr
-    assert parse_json(process.stdout)["reused"] == 6
+    assert parse_json(process.stdout)["reused"] == 4  # K = -1 is refused before it is solved
     sweep(*vary, "-o", "whole", status=2)
     assert results(mimsolve) == results(mimsolve, "whole")
 
