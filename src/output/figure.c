@@ -91,15 +91,25 @@ static void write_setting(FILE *stream, const char *name, const char *text) {
     fputc('\n', stream);
 }
 
-/* `margin` is a share of the range. What is constant to round-off is drawn as constant. */
+/* gnuplot labels only whole decades, which a short axis has too few of. */
+static void write_log_tics(FILE *stream, char axis, Range range) {
+    fprintf(stream, "set %ctics (", axis);
+    const int first = (int)floor(log10(range.low)), last = (int)floor(log10(range.high));
+    for (int power = first; power <= last; power++)
+        fprintf(stream, "%s1e%d, 2e%d, 5e%d", power > first ? ", " : "", power, power, power);
+    fputs(")\n", stream);
+}
+
+/* `margin` is a share of the range. What is constant to round-off is drawn as constant, and what
+ * varies little is drawn on a linear axis. */
 static void write_axis(FILE *stream, char axis, Range range, bool logarithmic, double margin) {
-    if (logarithmic) {
+    if (logarithmic && range.high > 5 * range.low) {
         const double decades = log10(range.high) - log10(range.low);
-        const double factor = pow(10, fmin(fmax(margin * decades, 0.05), 5));
+        const double factor = pow(10, fmin(margin * decades, 5));
         range = (Range){range.low / factor, range.high * factor};
-        fprintf(stream, "set logscale %c\n", axis);
-        if (decades < 1)
-            fprintf(stream, "set %ctics nologscale\n", axis);
+        fprintf(stream, "set logscale %c\nunset m%ctics\n", axis, axis);
+        if (decades < 2.5)
+            write_log_tics(stream, axis, range);
     } else {
         const double size = fmax(fabs(range.low), fabs(range.high));
         const double width = range.high - range.low;
@@ -173,7 +183,7 @@ void figure_write_script(const Figure *figure, FILE *stream) {
             "set terminal svg size 720,450 font \"sans-serif,13\" noenhanced background \"white\"\n"
             "set output \"%s.svg\"\n"
             "set grid linetype 1 linecolor \"#e4e4e4\"\n"
-            "set key below Left reverse samplen 2\n"
+            "set key below Left reverse samplen 2 height 1\n"
             "set format \"%%g\"\n",
             figure->name);
     write_setting(stream, "title", figure->title);

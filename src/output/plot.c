@@ -4,7 +4,7 @@
 
 #include "output/gnuplot.h"
 
-enum { HISTORY_ROWS = 30, HISTORY_NODES = 150 };
+enum { HISTORY_ROWS = 20, HISTORY_NODES = 200 };
 
 /* Whether item `index` of `count` is among `most` spread evenly from the first to the last. */
 static bool is_chosen(size_t index, size_t count, size_t most) {
@@ -68,9 +68,9 @@ static void record_profiles(CasePlots *plots, const Solution *solution, bool tra
 static void record_nodes(CasePlots *plots, const Solution *solution) {
     const Mesh *mesh = &solution->mesh;
     Curve *row = figure_add(&plots->history, &plots->arena, CURVE_DOTS, 1, HISTORY_NODES);
-    for (size_t i = 0; row && i < mesh->node_count; i++)
-        if (is_chosen(i, mesh->node_count, HISTORY_NODES))
-            curve_add(row, 0, mesh->nodes[i], solution->t);
+    const size_t stride = 1 + (mesh->node_count - 1) / HISTORY_NODES;
+    for (size_t i = 0; row && i < mesh->node_count; i += stride)
+        curve_add(row, 0, mesh->nodes[i], solution->t);
 }
 
 Status plot_record(CasePlots *plots, const Case *built, const Solution *solution, Error *error) {
@@ -109,9 +109,11 @@ static bool has_error(const StudyRow *row) {
 static void trace_slope(Figure *figure, Arena *arena, const CaseResult *result,
                         const StudyRow *rows, size_t count, int colour) {
     const StudyRow *first = NULL, *last = NULL;
+    double best_rate = 0;
     for (const StudyRow *row = rows; row < rows + count; row++) {
-        if (!has_error(row) || (first && row->rate[NORM_MAX] < 0.5 && last != first))
+        if (!has_error(row) || (last != first && row->rate[NORM_MAX] < 0.7 * best_rate))
             continue;
+        best_rate = fmin(fmax(best_rate, row->rate[NORM_MAX]), row->order);
         first = first ? first : row;
         last = row;
     }
