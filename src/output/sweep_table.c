@@ -40,14 +40,14 @@ static void write_row(void *context, size_t point, const Record *record) {
     for (const Axis *axis = grid->axes; axis < grid->axes + grid->axis_count; axis++) {
         NumberText room;
         csv_text(stream, axis_value(axis, axis_position(axis, point), &room));
-        fputc(',', stream);
+        fputc_unlocked(',', stream);
     }
-    fputs(status_name(record->status), stream);
-    fputc(',', stream);
-    fwrite(record->values, 1, record->values_length, stream);
+    fputs_unlocked(status_name(record->status), stream);
+    fputc_unlocked(',', stream);
+    fwrite_unlocked(record->values, 1, record->values_length, stream);
     for (size_t column = record->value_count; column < writer->sweep->value_count; column++)
-        fputc(',', stream);
-    fputc('\n', stream);
+        fputc_unlocked(',', stream);
+    fputc_unlocked('\n', stream);
 }
 
 Status sweep_write_table(FILE *stream, const Sweep *sweep, Error *error) {

@@ -20,9 +20,9 @@ void record_column_name(size_t column, char name[COLUMN_NAME_ROOM]) {
 }
 
 static void write_value(FILE *stream, char separator, double value) {
-    fputc(separator, stream);
+    fputc_unlocked(separator, stream);
     if (!isnan(value))
-        fputs(number_text(value).text, stream);
+        fputs_unlocked(number_text(value).text, stream);
 }
 
 static void write_scalars(FILE *stream, const CaseResult *result) {
