@@ -103,6 +103,25 @@ static void derive_lean(Stencil *lean, const Stencil *centred) {
     }
 }
 
+/* Term i of a running sum is in every entry after i. */
+static void sum_tails(double *row, size_t count) {
+    double tail = 0;
+    for (size_t i = count; i-- > 0;) {
+        const double entry = row[i];
+        row[i] = tail;
+        tail += entry;
+    }
+}
+
+static void derive_divergence_of_sums(Stencil *sums, const Stencil *divergence) {
+    *sums = *divergence;
+    sum_tails(sums->interior, sums->width);
+    for (size_t r = 0; r < sums->rows; r++) {
+        sum_tails(sums->left[r], sums->columns);
+        sum_tails(sums->right[r], sums->columns);
+    }
+}
+
 /* The first rows reach furthest: that of the edge, and that of the first cell. */
 static size_t half_bandwidth(const Stencils *stencils) {
     const size_t cells = 32;
@@ -125,6 +144,7 @@ void stencils_derive(Stencils *stencils, Scheme scheme, int order) {
         schemes[scheme].close(stencils);
     stencil_close_right(&stencils->gradient, -1);
     stencil_close_right(&stencils->divergence, -1);
+    derive_divergence_of_sums(&stencils->divergence_of_sums, &stencils->divergence);
 
     stencils->interpolation = shaped_like(&stencils->gradient);
     derive(&stencils->interpolation, lagrange_weights, reference_points, 0);

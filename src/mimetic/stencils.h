@@ -8,8 +8,9 @@
 typedef struct {
     Scheme scheme;
     int order;
-    Stencil gradient;   /* G': points to nodes */
-    Stencil divergence; /* D': nodes to centres */
+    Stencil gradient;           /* G': points to nodes */
+    Stencil divergence;         /* D': nodes to centres */
+    Stencil divergence_of_sums; /* D' of a running sum, by its terms: each row's last entry is 0 */
     /* These have the shape of `gradient`. Adding a lean to the interpolation gives one that
      * favours the upstream points of a flow to the left [0] or to the right [1]. */
     Stencil interpolation, lean[2];

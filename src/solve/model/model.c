@@ -164,11 +164,27 @@ static void classify(Model *model) {
     }
 }
 
+/* What point values miss of a narrow source would flow through the whole domain, and make an error
+ * that the roughness of its own block does not show. */
+static Status derive_cell_rule(Model *model, Error *error) {
+    const Problem *problem = model->problem;
+    if (problem->tolerance == 0 || problem->estimator != ESTIMATOR_BLOCKS ||
+        !(model->terms[TERM_SOURCE].variables & VAR_X))
+        return STATUS_OK;
+    CellRule *rule = ARENA_NEW(&model->arena, CellRule, 1);
+    if (!rule)
+        return error_no_memory(error);
+    cell_rule_derive(rule);
+    model->cell_rule = rule;
+    return STATUS_OK;
+}
+
 Status model_build(Model *model, const Problem *problem, int order, Error *error) {
     *model = (Model){.problem = problem, .transient = problem->time.output_count > 0};
     stencils_derive(&model->stencils, problem->scheme, order);
     TRY(compile_terms(model, error));
     classify(model);
+    TRY(derive_cell_rule(model, error));
     TRY(pieces_find(model, error));
     TRY(compile_junctions(model, error));
     TRY(ends_compile(model, error));

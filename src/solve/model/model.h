@@ -8,6 +8,7 @@
 
 #include "expr/program.h"
 #include "mesh/mesh.h"
+#include "mimetic/cell_rule.h"
 #include "mimetic/stencils.h"
 #include "solve/problem.h"
 
@@ -62,6 +63,7 @@ typedef struct {
     const Problem *problem;
     Arena arena;
     Stencils stencils;
+    const CellRule *cell_rule; /* if the solver chooses the blocks, for averaging the source */
     Piece *pieces;
     Junction *junctions;
     size_t piece_count;

@@ -6,7 +6,7 @@
 enum { GAUSS = 5, PER_CELL = 3 * GAUSS, BATCH = 32, MOST_SPLITS = 300 };
 
 typedef struct {
-    Program *program, *weight;
+    Program *program;
     double t;
     int m;
 } Integrand;
@@ -23,7 +23,7 @@ static void sum_intervals(const Integrand *integrand, const double *edges, size_
     const double places[GAUSS] = {-outer, -inner, 0, inner, outer};
     const double weights[GAUSS] = {far, near, 128.0 / 225, near, far};
     const double middles[3] = {0.5, 0.25, 0.75}, radii[3] = {0.5, 0.25, 0.25};
-    double x[BATCH * PER_CELL], values[BATCH * PER_CELL], factors[BATCH * PER_CELL];
+    double x[BATCH * PER_CELL], values[BATCH * PER_CELL];
     for (size_t i = 0, n = 0; i < count; i++)
         for (size_t part = 0; part < 3; part++)
             for (size_t g = 0; g < GAUSS; g++)
@@ -31,16 +31,14 @@ static void sum_intervals(const Integrand *integrand, const double *edges, size_
                          (edges[i + 1] - edges[i]) * (middles[part] + radii[part] * places[g]);
     const Inputs inputs = {.x = x, .t = integrand->t};
     program_run(integrand->program, &inputs, count * PER_CELL, (double *[]){values, NULL});
-    vector_fill(factors, 1, count * PER_CELL);
-    if (integrand->weight)
-        program_run(integrand->weight, &inputs, count * PER_CELL, (double *[]){factors, NULL});
+
     for (size_t i = 0, n = 0; i < count; i++) {
         sums[i] = (Sums){0};
         for (size_t part = 0; part < 3; part++)
             for (size_t g = 0; g < GAUSS; g++, n++) {
                 const double area = integrand->m == 0 ? 1 : integrand->m == 1 ? x[n] : x[n] * x[n];
-                const double term = (edges[i + 1] - edges[i]) * radii[part] * weights[g] * area *
-                                    factors[n] * values[n];
+                const double term =
+                    (edges[i + 1] - edges[i]) * radii[part] * weights[g] * area * values[n];
                 *(part == 0 ? &sums[i].whole : &sums[i].halves) += term;
                 sums[i].magnitude += fabs(term);
             }
@@ -79,9 +77,8 @@ static size_t batch_size(size_t done, size_t cells) {
     return cells - done < BATCH ? cells - done : BATCH;
 }
 
-double averages_integral(const System *system, const Block *block, Program *program,
-                         Program *weight, double t) {
-    const Integrand integrand = {program, weight, t, (int)system->model->problem->geometry};
+double averages_integral(const System *system, const Block *block, Program *program, double t) {
+    const Integrand integrand = {program, t, (int)system->model->problem->geometry};
     const double *nodes = system_mesh(system)->nodes + block->first_node;
     double total = 0, integrals[BATCH];
     for (size_t done = 0; done < block->cells; done += BATCH) {
@@ -95,48 +92,97 @@ double averages_integral(const System *system, const Block *block, Program *prog
 
 /* Replaces each cell's integral by D' of their running sum, over the volume. */
 static void differentiate_sums(const System *system, const Block *block, double *values) {
-    enum { HISTORY = 16 };
-    double earlier[HISTORY] = {0};
-    for (size_t i = 0; i < block->cells; i++) {
-        earlier[i % HISTORY] = values[i];
-        const StencilRow row = stencil_row(&system->model->stencils.divergence, block->cells, i);
-        double running = 0, sum = 0;
-        for (size_t j = 1; j < row.count; j++) {
-            const size_t cell = row.first + j - 1;
-            running += cell <= i ? earlier[cell % HISTORY] : values[cell];
-            sum += row.weights[j] * running;
+    enum { HISTORY = STENCIL_MAX_COLUMNS, RUN = 64 };
+    const Stencil *sums = &system->model->stencils.divergence_of_sums;
+    const double *volume = system->operators.volume + block->first_point + 1;
+    double window[HISTORY + RUN + HISTORY] = {0};
+    for (size_t done = 0; done < block->cells; done += RUN) {
+        const size_t left = block->cells - done;
+        vector_copy(window, window + RUN, HISTORY);
+        vector_copy(window + HISTORY, values + done, left < RUN + HISTORY ? left : RUN + HISTORY);
+        for (size_t i = done; i < done + RUN && i < block->cells; i++) {
+            const StencilRow row = stencil_row(sums, block->cells, i);
+            const double *integrals = window + (HISTORY + row.first - done);
+            double sum = 0;
+            for (size_t j = 0; j + 1 < row.count; j++)
+                sum += row.weights[j] * integrals[j];
+            values[i] = sum / volume[i];
         }
-        values[i] = sum / system->operators.volume[block->first_point + 1 + i];
     }
 }
 
-/* Point values of a source that is infinite at an end lose a share of it, which matters where the
- * flux is given. Only at x = 0 do doubles come close enough to integrate it. */
-static bool is_averaged(const System *system, const Block *block, Program *source) {
-    const Problem *problem = system->model->problem;
-    const bool left = block->from == 0 && problem->from == 0;
-    if (problem->average_source || problem->tolerance == 0 ||
-        !(left || (block->to == 0 && problem->to == 0)))
-        return problem->average_source;
-    const Boundary *boundary = left ? &problem->left : &problem->right;
-    return !expr_is_zero(problem->pool, boundary->beta) &&
-           !(fabs(program_value(source, 0, system->t, 0, 0)) < 1e50);
+static Program *source_program(const System *system, const Block *block) {
+    return system->model->terms[TERM_SOURCE].programs[system->model->pieces[block->piece].layer];
 }
 
-void averages_of_source(const System *system, double *values) {
+static void integrate_adaptively(const System *system, const Block *block, double *values) {
+    const Integrand integrand = {source_program(system, block), system->t,
+                                 (int)system->model->problem->geometry};
+    for (size_t done = 0; done < block->cells; done += BATCH)
+        integrate_cells(&integrand, system_mesh(system)->nodes + block->first_node + done,
+                        batch_size(done, block->cells), values + block->first_point + 1 + done);
+}
+
+enum { RULE_BATCH = 512 };
+
+/* As many blocks as fit in a batch, from `first` on. Returns the block after them. */
+static const Block *integrate_by_rule(const System *system, const Block *first, double *values) {
+    const CellRule *rule = system->model->cell_rule;
+    const Mesh *mesh = system_mesh(system);
+    Program *program = source_program(system, first);
+    double x[RULE_BATCH], samples[RULE_BATCH];
+    size_t count = 0;
+    const Block *end = first;
+    for (; end < mesh->blocks + mesh->block_count && count + end->cells <= RULE_BATCH &&
+           source_program(system, end) == program;
+         end++) {
+        const double from = end->from, spacing = block_spacing(end);
+        for (size_t start = 0; start < end->cells; start += CELL_RULE, count += CELL_RULE)
+            for (size_t i = 0; i < CELL_RULE; i++)
+                x[count + i] = from + ((double)start + rule->places[i]) * spacing;
+    }
+    program_run(program, &(Inputs){.x = x, .t = system->t}, count, (double *[]){samples});
+    for (Geometry m = GEOMETRY_SLAB; m < system->model->problem->geometry; m++)
+        for (size_t i = 0; i < count; i++)
+            samples[i] *= x[i];
+    const double *next = samples;
+    for (const Block *block = first; block < end; block++)
+        for (size_t start = 0; start < block->cells; start += CELL_RULE, next += CELL_RULE)
+            cell_rule_apply(rule, next, block_spacing(block),
+                            values + block->first_point + 1 + start);
+    return end;
+}
+
+/* A fixed rule loses a share of a source that is infinite at an end, which matters where the flux
+ * is given. Only at x = 0 do doubles come close enough to integrate it. */
+static void integrate_singular_end(const System *system, size_t side, double *values) {
+    const Problem *problem = system->model->problem;
+    const Mesh *mesh = system_mesh(system);
+    const Block *block = mesh->blocks + side * (mesh->block_count - 1);
+    if ((side ? problem->to : problem->from) == 0 &&
+        !expr_is_zero(problem->pool, system->model->ends[side].boundary->beta) &&
+        !(fabs(program_value(source_program(system, block), 0, system->t, 0, 0)) < 1e50))
+        integrate_adaptively(system, block, values);
+}
+
+bool averages_of_source(const System *system, double *values) {
     const Model *model = system->model;
     const Mesh *mesh = system_mesh(system);
-    for (const Block *block = mesh->blocks; block < mesh->blocks + mesh->block_count; block++) {
-        const Integrand integrand = {
-            .program = model->terms[TERM_SOURCE].programs[model->pieces[block->piece].layer],
-            .t = system->t,
-            .m = (int)model->problem->geometry};
-        if (!is_averaged(system, block, integrand.program))
-            continue;
-        double *centres = values + block->first_point + 1;
-        for (size_t done = 0; done < block->cells; done += BATCH)
-            integrate_cells(&integrand, mesh->nodes + block->first_node + done,
-                            batch_size(done, block->cells), centres + done);
-        differentiate_sums(system, block, centres);
+    const Block *const end = mesh->blocks + mesh->block_count;
+    if (model->cell_rule) {
+        for (const Block *block = mesh->blocks; block < end;)
+            block = integrate_by_rule(system, block, values);
+        integrate_singular_end(system, 0, values);
+        integrate_singular_end(system, 1, values);
+    } else if (model->problem->average_source) {
+        for (const Block *block = mesh->blocks; block < end; block++)
+            integrate_adaptively(system, block, values);
+    } else {
+        return false;
     }
+    for (const Block *block = mesh->blocks; block < end; block++) {
+        differentiate_sums(system, block, values + block->first_point + 1);
+        values[block->first_point] = values[block_last_point(block)] = 0;
+    }
+    return isfinite(vector_norm(values, mesh->point_count));
 }

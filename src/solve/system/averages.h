@@ -4,12 +4,11 @@
 
 #include "solve/system/system.h"
 
-/* In the blocks that need it, replaces the source by D applied to its integral, which makes the
- * flux exact at the nodes. */
-void averages_of_source(const System *system, double *values);
+/* D applied to the integral of the source, which makes the flux exact at the nodes. False if the
+ * source is to be sampled at the centres instead, as where an integral is not finite. */
+bool averages_of_source(const System *system, double *values);
 
-/* The integral of x^m times root 0 of `program`, times root 0 of `weight` unless that is NULL. */
-double averages_integral(const System *system, const Block *block, Program *program,
-                         Program *weight, double t);
+/* The integral of x^m times root 0 of `program`. */
+double averages_integral(const System *system, const Block *block, Program *program, double t);
 
 #endif

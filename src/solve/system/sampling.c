@@ -122,9 +122,8 @@ static Status fill(System *system, Term term, Sample *sample, Error *error) {
     if (system->arena.failed)
         return error_no_memory(error);
     sample->filled = false;
-    run_layers(system, term, system->t, sample->values);
-    if (term == TERM_SOURCE)
-        averages_of_source(system, sample->values[0]);
+    if (term != TERM_SOURCE || !averages_of_source(system, sample->values[0]))
+        run_layers(system, term, system->t, sample->values);
     for (size_t i = 0; i < 2 && !at_nodes(term); i++)
         if (sample->values[i])
             clear_edges(mesh, sample->values[i]);

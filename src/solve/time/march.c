@@ -32,7 +32,7 @@ static double end_time(const March *march) {
 static double step_tolerance(const March *march) {
     const double tolerance = time_spec(march)->tolerance, order = march->course->method.order;
     const double local = order > 2 ? tolerance / 8 : pow(tolerance, (order + 1) / order) / 2;
-    return larger(32 * DBL_EPSILON, march->tightening * smaller(local, 1e-3));
+    return larger(32 * DBL_EPSILON, march->tightening.time * smaller(local, 1e-3));
 }
 
 static double newton_tolerance(const March *march) {
@@ -66,7 +66,7 @@ static Status choose_first_step(March *march, Error *error) {
     return STATUS_OK;
 }
 
-Status march_start(March *march, Course *course, double tightening, Error *error) {
+Status march_start(March *march, Course *course, Shares tightening, Error *error) {
     const Track track = {.model = course->model, .method = &course->method};
     *march = (March){.course = course,
                      .tightening = tightening,
@@ -104,7 +104,7 @@ static double next_time(const March *march, double stop) {
 
 static double scale_floor(const March *march) {
     const double foreseen = march->t < march->foreseen_at ? march->foreseen : 0;
-    return larger(larger(0.1 * march->tightening * foreseen, 1e-30 * march->peak), 1e-280);
+    return larger(larger(0.1 * march->tightening.time * foreseen, 1e-30 * march->peak), 1e-280);
 }
 
 static void set_yardstick(const March *march, Attempt *attempt) {
@@ -137,7 +137,7 @@ static Status measure_step(March *march, Attempt *attempt, Error *error) {
                  lenient = tolerance * attempt->yardstick.leniency;
     const double allowed = attempt->step.after_jump
                                ? lenient
-                               : larger(tolerance, smaller(lenient, 1e-4 * march->tightening));
+                               : larger(tolerance, smaller(lenient, 1e-4 * march->tightening.time));
     attempt->excess = difference / (allowed * attempt->yardstick.scale);
     if (attempt->excess > 1 && attempt->end >= march->foreseen_at) {
         march->foreseen =
@@ -226,6 +226,7 @@ static void accept(March *march, const Attempt *attempt) {
     march->steps += course->paired && course->adaptive_steps ? 2 : 1;
     const Track *answer = march_answer(march);
     march->peak = larger(march->peak, vector_norm(answer->next, system_size(&answer->system)));
+    march->used.time = larger(march->used.time, attempt->excess);
     choose_next_step(march, attempt);
     table_watch_check(course->watch, &answer->system, march->evaluated_at, listener);
     if (course->mesh_kind == MESH_GIVEN && !course->warned_of_peclet)

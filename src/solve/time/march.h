@@ -26,9 +26,15 @@ typedef struct {
     bool warned_of_peclet, warned_of_halving;
 } Course;
 
+/* Factors on the local tolerances. */
+typedef struct {
+    double space, time;
+} Shares;
+
 typedef struct {
     Course *course;
-    double tightening; /* multiplies every local tolerance */
+    Shares tightening;
+    Shares used; /* the most of them that any step needed */
     MovingBlocks blocks;
     Track coarse, fine;
     double *halves; /* the coarse state after two half steps */
@@ -41,7 +47,7 @@ typedef struct {
 } March;
 
 /* The caller frees it whatever the status. */
-Status march_start(March *march, Course *course, double tightening, Error *error);
+Status march_start(March *march, Course *course, Shares tightening, Error *error);
 void march_free(March *march);
 
 Status march_to(March *march, double output, Error *error);

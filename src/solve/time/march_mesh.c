@@ -7,7 +7,7 @@
 
 static double roughness_target(const March *march) {
     const double tolerance = march->course->model->problem->tolerance;
-    return larger(4 * DBL_EPSILON, march->tightening * smaller(tolerance / 4, 1e-4));
+    return larger(4 * DBL_EPSILON, march->tightening.space * smaller(tolerance / 4, 1e-4));
 }
 
 /* Takes over the mesh. */
@@ -50,7 +50,7 @@ Status march_mesh_start(March *march, Error *error) {
         TRY(narrow_find(&march->blocks.fixed, model, NARROW_FIXED, march->t, error));
         return set_meshes(march, recovery_first_mesh(&mesh, model, error), &mesh, error);
     }
-    const Listener *listener = march->tightening == 1 ? course->listener : &(Listener){0};
+    const Listener *listener = march->tightening.time == 1 ? course->listener : &(Listener){0};
     return set_meshes(march, given_mesh_build(&mesh, model, model->stencils.order, listener, error),
                       &mesh, error);
 }
@@ -66,7 +66,7 @@ Status march_mesh_prepare(March *march, double end, Error *error) {
 static double lenient_target(const March *march, Yardstick yardstick) {
     const double target = roughness_target(march);
     return yardstick.scale *
-           larger(target, smaller(target * yardstick.leniency, 1e-5 * march->tightening));
+           larger(target, smaller(target * yardstick.leniency, 1e-5 * march->tightening.space));
 }
 
 static Status judge_gradient(March *march, Step step, size_t repeats, bool *changed, Error *error) {
@@ -98,6 +98,7 @@ Status march_mesh_judge(March *march, Step step, Yardstick yardstick, size_t rep
     const double target = lenient_target(march, yardstick);
     TRY(moving_blocks_follow(&march->blocks, system_mesh(&march->coarse.system), march->coarse.next,
                              (RoughnessLimits){4 * target, target, 0}, changed, error));
+    march->used.space = larger(march->used.space, march->blocks.roughest / target);
     return *changed ? set_block_meshes(march, error) : STATUS_OK;
 }
 

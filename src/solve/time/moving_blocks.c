@@ -54,6 +54,7 @@ static Status apply_limits(MovingBlocks *blocks, const Roughness *roughness, Rou
     double worst = 0;
     for (size_t b = 0; b < blocks->tree.count; b++)
         worst = larger(worst, roughness_size(&roughness[b]));
+    blocks->roughest = worst;
     *changed = false;
     const bool splits = worst > limits.trigger;
     if (!splits && limits.merge == 0)
@@ -91,7 +92,7 @@ static Status follow_initial(MovingBlocks *blocks, System *system, double target
                              Error *error) {
     const Problem *problem = blocks->model->problem;
     const Mesh *mesh = system_mesh(system);
-    TRY(transfer_initial(system, problem->time.start, false, error));
+    TRY(transfer_initial(system, false, error));
     Roughness *roughness = ARENA_NEW(&system->arena, Roughness, mesh->block_count);
     if (!roughness)
         return error_no_memory(error);

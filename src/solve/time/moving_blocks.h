@@ -10,6 +10,7 @@ typedef struct {
     const Model *model;
     Tree tree;
     Narrow fixed, moving;
+    double roughest; /* when last measured */
 } MovingBlocks;
 
 /* Blocks on which the initial data have at most this relative roughness. The caller frees them

@@ -21,7 +21,7 @@ Status track_set_mesh(Track *track, Mesh *mesh, double t, Error *error) {
     if (track->moved)
         return transfer_state(&track->origin, system, t, error);
     const bool blocks = problem->tolerance > 0 && problem->estimator == ESTIMATOR_BLOCKS;
-    return transfer_initial(system, t, blocks, error);
+    return transfer_initial(system, blocks, error);
 }
 
 static Status lean_upwind(Track *track, Step step, Error *error) {

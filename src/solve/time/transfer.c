@@ -103,7 +103,7 @@ static Status check_initial(System *system, const Block *block, Error *error) {
     return STATUS_OK;
 }
 
-Status transfer_initial(System *system, double t, bool exact_content, Error *error) {
+Status transfer_initial(System *system, bool exact_content, Error *error) {
     const Model *model = system->model;
     const Mesh *mesh = system_mesh(system);
     const double start = model->problem->time.start;
@@ -112,14 +112,15 @@ Status transfer_initial(System *system, double t, bool exact_content, Error *err
         TRY(check_initial(system, &mesh->blocks[b], error));
     if (!exact_content)
         return STATUS_OK;
-    double *weights = NULL;
-    TRY(content_weights(system, t, &system->arena, &weights, error));
+    double *weights = ARENA_NEW(&system->arena, double, system_size(system));
+    if (!weights)
+        return error_no_memory(error);
+    operators_quadrature(&system->operators, mesh, weights);
     for (const Block *block = mesh->blocks; block < mesh->blocks + mesh->block_count; block++) {
         const size_t layer = model->pieces[block->piece].layer;
-        Program *capacity =
-            weighs_capacity(model) ? model->terms[TERM_CAPACITY].programs[layer] : NULL;
-        const double wanted = averages_integral(
-            system, block, model->terms[TERM_INITIAL].programs[layer], capacity, start);
+
+        const double wanted =
+            averages_integral(system, block, model->terms[TERM_INITIAL].programs[layer], start);
         if (isfinite(wanted))
             set_content(system, weights, block, block, wanted);
     }

@@ -8,8 +8,8 @@
 /* Sets the u of `to` from that of `from`, at time t. */
 Status transfer_state(System *from, System *to, double t, Error *error);
 
-/* Samples `initial`. If `exact_content`, each block gets its true integral too, so that the content
+/* Samples `initial`. If `exact_content`, each block gets its true integral too, so that the mean
  * does not depend on the mesh. */
-Status transfer_initial(System *system, double t, bool exact_content, Error *error);
+Status transfer_initial(System *system, bool exact_content, Error *error);
 
 #endif

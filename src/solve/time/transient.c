@@ -18,8 +18,9 @@ typedef struct {
     March march;
     double started;
     size_t pass, delivered;
-    double tightening;
+    Shares tightening;
     double missed, missed_at; /* the estimate that ended the last pass, and at which output */
+    int stalls;               /* passes in a row that did no better there */
     bool again;
 } Run;
 
@@ -37,13 +38,15 @@ static Status judge_pair(Run *run, Error *error) {
         estimate_difference(system->model->problem, &march->coarse.system.solution,
                             &system->solution, march->fine.next);
     const double size = vector_norm(system->solution.u, system_size(system));
-    const double estimate = difference > 0 ? difference / size : 0;
+    /* Halving at least halves the error of a first-order method, and quarters that of the others.
+     */
+    const double share = run->course.adaptive_steps && run->course.method.order == 1 ? 1 : 0.5;
+    const double estimate = difference > 0 ? share * difference / size : 0;
     system->solution.estimate = estimate;
     if (estimate <= tolerance)
         return STATUS_OK;
-    const bool stuck =
-        run->pass + 1 == MOST_PASSES || run->tightening * tolerance < 1e-15 ||
-        (run->missed_at == march->t && run->pass > 1 && estimate > 0.7 * run->missed);
+    run->stalls = run->missed_at == march->t && estimate > 0.7 * run->missed ? run->stalls + 1 : 0;
+    const bool stuck = run->pass + 1 == MOST_PASSES || run->stalls == 2;
     if (larger(size, difference) <= tolerance * march->peak && (stuck || estimate > 0.1)) {
         listener_warn(run->course.listener,
                       "at t = %.10g u is zero to within the tolerance, so its error is measured "
@@ -59,7 +62,13 @@ static Status judge_pair(Run *run, Error *error) {
             "no longer reduce it. The problem may amplify errors",
             tolerance, estimate);
     run->again = true;
-    run->tightening *= larger(1e-4, 0.15 * tolerance / estimate);
+    /* Errors tend to grow with time, so a miss early in the run calls for more. */
+    const TimeSpec *time = &system->model->problem->time;
+    const double done =
+        (march->t - time->start) / (time->outputs[time->output_count - 1] - time->start);
+    const double factor = larger(1e-4, 0.3 * larger(done, 0.2) * tolerance / estimate);
+    run->tightening.space *= factor * larger(1e-4, smaller(1, march->used.space));
+    run->tightening.time *= factor * larger(1e-2, smaller(1, march->used.time));
     run->missed = estimate;
     run->missed_at = march->t;
     return STATUS_OK;
@@ -123,7 +132,7 @@ Status transient_solve(const Model *model, const Listener *listener, TableWatch 
                        Solution *solution, Error *error) {
     Run run = {.course = {.model = model, .listener = listener, .watch = watch},
                .started = clock_seconds(),
-               .tightening = 1,
+               .tightening = {1, 1},
                .missed_at = NAN,
                .again = true};
     set_course(&run.course);
