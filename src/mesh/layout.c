@@ -114,10 +114,14 @@ static double random_shift(uint64_t seed, uint64_t index) {
     return (double)((bits ^ (bits >> 31)) >> 11) * 0x1p-52 - 1;
 }
 
-static void place_by_jitter(const MeshSpec *spec, Mesh *mesh, const Block *block) {
+/* The closures magnify a node's shift about fourfold for every two orders, so their nodes move
+ * less. */
+static void place_by_jitter(const MeshSpec *spec, int order, Mesh *mesh, const Block *block) {
     for (size_t i = 1; i < block->cells; i++) {
         const size_t node = block->first_node + i;
-        const double index = (double)i + spec->jitter * random_shift(spec->seed, node);
+        const bool in_closure = i <= (size_t)order + 1 || block->cells - i <= (size_t)order + 1;
+        const double reach = ldexp(spec->jitter, in_closure ? 2 - order : 0);
+        const double index = (double)i + reach * random_shift(spec->seed, node);
         mesh->nodes[node] = block->from + index * block_spacing(block);
     }
 }
@@ -137,7 +141,7 @@ static Status place_block(Layout *layout, Mesh *mesh, const Block *block, Error 
     } else if (spec->nodes) {
         place_by_nodes(layout, mesh, block);
     } else {
-        place_by_jitter(spec, mesh, block);
+        place_by_jitter(spec, order, mesh, block);
     }
     if (order == 2 || !layout->formula)
         mesh_centre_cells(mesh, block, order);

@@ -95,8 +95,13 @@ Status estimate_error(Steady levels[LEVELS], Estimate *estimate, Error *error) {
     const double gain = slowest_gain(levels, larger(1e-3 * second, 8 * DBL_EPSILON * scale));
     size_t witness = LEVEL_ANSWER;
     const double total = extrapolate(first, second, gain, solution->order, noise, &witness) + noise;
+    double amplification = 0;
+    const Status probed = uniqueness_probe(answer, noise / scale, &amplification, error);
+    if (probed != STATUS_OK && probed != STATUS_SINGULAR)
+        return probed;
+    error_clear(error);
     const double growth =
-        uniqueness_amplification(fine, work) / uniqueness_amplification(answer, work);
+        probed == STATUS_OK ? uniqueness_amplification(fine, work) / amplification : INFINITY;
     *estimate = (Estimate){.error = total > 0 ? total / scale : 0,
                            .floor = noise > 0 ? noise / scale : 0,
                            .witness = witness,

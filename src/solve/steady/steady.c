@@ -98,9 +98,9 @@ Status steady_iterate(Steady *steady, Error *error) {
 Status steady_fail_singular(Error *error) {
     return error_add(
         error, STATUS_SINGULAR,
-        "the problem is singular, or too close to it for this mesh and precision: it "
-        "has no unique solution. Check the signs in the boundary conditions and of the "
-        "reaction; where they fix u only up to a constant, give `mean`");
+        "the problem is singular, or too ill-conditioned for this mesh and precision: it has no "
+        "unique solution. Check the signs in the boundary conditions, the reaction and the "
+        "velocity; where they fix u only up to a constant, give `mean`");
 }
 
 static Status lean_upwind(Steady *steady, Error *error) {

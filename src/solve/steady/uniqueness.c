@@ -14,12 +14,15 @@ static bool end_is_dissipative(const System *system, size_t side, bool drifts) {
            values[END_REST_U] * values[END_REST_UX] * outward >= 0;
 }
 
-bool uniqueness_follows_from_signs(const Steady *steady) {
+/* By the maximum principle. Strong convection may still make it singular to rounding, as where the
+ * flow leaves by both ends. */
+static bool is_plainly_regular(const Steady *steady) {
     const System *system = &steady->system;
     const Mesh *mesh = system_mesh(system);
     const double *gain = system_values(system, TERM_RESPONSE_SLOPES, 0);
     const bool drifts = system_values(system, TERM_FLUX_SLOPES, 1);
-    bool proven = !(drifts && system_values(system, TERM_RESPONSE_SLOPES, 1));
+    bool proven = !(drifts && system_values(system, TERM_RESPONSE_SLOPES, 1)) &&
+                  steady->peclet.largest * (double)mesh->cells < 20;
     for (size_t i = 0; gain && i < mesh->point_count; i++)
         proven &= gain[i] <= 0;
     for (size_t b = 0; b + 1 < mesh->block_count; b++) {
@@ -27,7 +30,7 @@ bool uniqueness_follows_from_signs(const Steady *steady) {
         system_point_source(system, &mesh->blocks[b], strength);
         proven &= strength[1] <= 0;
     }
-    bool anchored = steady->floating.size > 0 || (gain && vector_norm(gain, mesh->point_count) > 0);
+    bool anchored = gain && vector_norm(gain, mesh->point_count) > 0;
     for (size_t side = 0; side < 2; side++) {
         proven &= end_is_dissipative(system, side, drifts);
         anchored |=
@@ -49,28 +52,37 @@ double uniqueness_amplification(Steady *steady, double *work) {
     return vector_norm(work, mesh->point_count);
 }
 
-/* J^-1 (J v) gives v back unless J is singular to rounding and v is its worst mode. For a linear
- * problem J v is the residual of a v that dwarfs the data. */
-static Status check_factors(Steady *steady, double *amplification, Error *error) {
+/* J^-1 (J v) gives v back unless J is singular to rounding and v is its worst mode. J v is the
+ * residual at u + v, for a v that dwarfs u if the problem is linear, and a small one if not. */
+Status uniqueness_probe(Steady *steady, double noise, double *amplification, Error *error) {
     System *system = &steady->system;
     const size_t size = system_size(system);
+    const double *u = system->solution.u;
     double *mode = ARENA_NEW(&system->arena, double, size);
     double *image = ARENA_NEW(&system->arena, double, size);
     if (system->arena.failed)
         return error_no_memory(error);
     *amplification = uniqueness_amplification(steady, mode);
-    const double solution_size = vector_norm(system->solution.u, size);
-    const double magnitude = 1e20 * (solution_size > 0 ? solution_size : 1);
     if (!isfinite(*amplification))
         return steady_fail_singular(error);
+    const double level = vector_norm(u, size);
+    const double share = system->model->linear ? 1e20 : smaller(larger(1e3 * noise, 1e-9), 1e-3);
+    const double magnitude = share * (level > 0 ? level : 1);
     for (size_t i = 0; i < size; i++)
-        mode[i] = mode[i] / *amplification * magnitude;
-    TRY(system_residual(system, 0, mode, NULL, image, error));
-    steady_invert(steady, image);
-    vector_add(image, -1, mode, size);
-    if (!(vector_norm(image, size) < 0.3 * magnitude))
-        return steady_fail_singular(error);
-    return system_evaluate(system, 0, system->solution.u, steady->newton.low, error);
+        mode[i] = u[i] + mode[i] / *amplification * magnitude;
+    const Status status = system_residual(system, 0, mode, NULL, image, error);
+    bool regular = true;
+    if (status == STATUS_OK) {
+        steady_invert(steady, image);
+        for (size_t i = 0; i < size; i++)
+            image[i] -= mode[i] - u[i];
+        regular = vector_norm(image, size) < 0.5 * magnitude;
+    } else if (status != STATUS_NO_CONVERGENCE) {
+        return status;
+    }
+    error_clear(error);
+    TRY(system_evaluate(system, 0, u, steady->newton.low, error));
+    return regular ? STATUS_OK : steady_fail_singular(error);
 }
 
 Status uniqueness_check_balance(const Steady *coarse, const Steady *fine, double allowed,
@@ -88,18 +100,14 @@ Status uniqueness_check_balance(const Steady *coarse, const Steady *fine, double
                      surplus, relative);
 }
 
-/* Whether one more halving could clear the suspicion that the last one raised. */
+/* `*suspect` tells whether the amplification grew as it does at a resonance. */
 static Status compare_halved(Steady *coarse, Steady *fine, double *amplification, bool *suspect,
                              Error *error) {
     TRY(steady_open_halved(fine, coarse, error));
     TRY(steady_solve(fine, error));
-    if (fine->floating.size > 0) {
-        TRY(uniqueness_check_balance(coarse, fine, 0, error));
-        *suspect = false;
-        return STATUS_OK;
-    }
+    TRY(uniqueness_check_balance(coarse, fine, 0, error));
     const double before = *amplification;
-    TRY(check_factors(fine, amplification, error));
+    TRY(uniqueness_probe(fine, 0, amplification, error));
     *suspect = *amplification > 3 * before;
     return STATUS_OK;
 }
@@ -108,14 +116,12 @@ static Status compare_halved(Steady *coarse, Steady *fine, double *amplification
  * amplification grows with every halving. On a fine mesh, rounding shows it first. */
 Status uniqueness_check(Steady *steady, Error *error) {
     const bool floating = steady->floating.size > 0;
+    if (!floating && (!steady->system.model->linear || is_plainly_regular(steady)))
+        return STATUS_OK;
     double amplification = 0;
-    if (!floating) {
-        if (!steady->system.model->linear || uniqueness_follows_from_signs(steady))
-            return STATUS_OK;
-        TRY(check_factors(steady, &amplification, error));
-        if (system_mesh(&steady->system)->cells > 100000)
-            return STATUS_OK;
-    }
+    TRY(uniqueness_probe(steady, 0, &amplification, error));
+    if (!floating && system_mesh(&steady->system)->cells > 100000)
+        return STATUS_OK;
     Steady finer[2] = {0};
     bool suspect = true;
     Status status = STATUS_OK;
@@ -123,5 +129,10 @@ Status uniqueness_check(Steady *steady, Error *error) {
         status = compare_halved(i ? finer : steady, &finer[i], &amplification, &suspect, error);
     steady_close(&finer[0]);
     steady_close(&finer[1]);
+    /* Halving may make a rough mesh too rough, which says nothing about the problem. */
+    if (status == STATUS_BAD_INPUT && !floating) {
+        error_clear(error);
+        return STATUS_OK;
+    }
     return status == STATUS_OK && suspect ? steady_fail_singular(error) : status;
 }

@@ -4,12 +4,13 @@
 
 #include "solve/steady/steady.h"
 
-/* Whether the signs of a solved problem prove it, by the maximum principle. */
-bool uniqueness_follows_from_signs(const Steady *steady);
-
 /* max |J^-1 f| for a smooth f of size 1 without symmetry. It settles as the mesh is refined unless
  * the problem is singular. `work` has the system's size. */
 double uniqueness_amplification(Steady *steady, double *work);
+
+/* Gives the amplification too, and fails if the factors are singular to rounding. `noise` is the
+ * relative error that rounding is known to cause in u. */
+Status uniqueness_probe(Steady *steady, double noise, double *amplification, Error *error);
 
 /* For a solved problem on a given mesh: fails if it is singular, or if its data cannot balance. */
 Status uniqueness_check(Steady *steady, Error *error);
