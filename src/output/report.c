@@ -92,21 +92,30 @@ static void print_snapshots(FILE *stream, const CaseResult *result) {
 }
 
 static void fill_probe(const void *context, size_t index, GridCell *cells) {
-    const ProbeValue *probe = &((const CaseResult *)context)->probes[index];
+    const ProbeValue *probe = &((const ProbeValue *)context)[index];
     (cells++)->number = probe->t;
     (cells++)->number = probe->x;
     (cells++)->number = probe->u;
     cells->number = probe->flux;
 }
 
-static void print_probes(FILE *stream, const CaseResult *result) {
+static void print_values(FILE *stream, const char *heading, const ProbeValue *values,
+                         size_t count) {
     const Grid grid = {
         {{"t", COLUMN_VALUE}, {"x", COLUMN_VALUE}, {"u", COLUMN_VALUE}, {"flux", COLUMN_VALUE}},
-        result->probe_count,
+        count,
         fill_probe,
-        result};
-    fputs("\nProbes\n", stream);
+        values};
+    fprintf(stream, "\n%s\n", heading);
     grid_print(stream, &grid, TABLE_TEXT);
+}
+
+static void print_ends(FILE *stream, const Solution *solution, double t) {
+    const Mesh *mesh = &solution->mesh;
+    const size_t point = mesh->point_count - 1, node = mesh->node_count - 1;
+    const ProbeValue ends[] = {{mesh->points[0], t, solution->u[0], solution->flux[0]},
+                               {mesh->points[point], t, solution->u[point], solution->flux[node]}};
+    print_values(stream, "Ends", ends, 2);
 }
 
 /* A terminal would obey control characters. */
@@ -137,8 +146,10 @@ void report_print(FILE *stream, const char *title, const CaseResult *result) {
         print_method(stream, result);
         print_snapshots(stream, result);
     }
+    if (result->status == STATUS_OK)
+        print_ends(stream, &result->solution, result->last.t);
     if (result->probe_count)
-        print_probes(stream, result);
+        print_values(stream, "Probes", result->probes, result->probe_count);
     if (result->row_count)
         print_study(stream, result);
 }

@@ -10,12 +10,14 @@ static const double ERROR_SHARE = 5e-3, VALUE_SHARE = 1e-9;
 static const double STEADY_NOISE = 1e-13, TRANSIENT_NOISE = 1e-11;
 /* Tolerances are this many times the round-off that was measured. */
 static const double NOISE_MARGIN = 10;
+/* Tells apart two meshes with as many cells. */
+static const double LAYOUT_UNITS = 1e4;
 
 typedef struct {
     const Survey *survey;
     ReferenceTable *table;
     char prefix[40];
-    double largest_u;
+    double largest_u, tolerance;
     double noise;     /* in u */
     double freedom;   /* how far two runs that both keep their promise may be apart, over |u| */
     double l2_factor; /* the l2 norm of 1 */
@@ -33,11 +35,11 @@ static void pin_setting(Pins *pins, const char *name, double value) {
     pin(pins, name, (Quantity){.value = value, .relative = VALUE_SHARE});
 }
 
+/* One decision more or less can double a count. */
 static void pin_count(Pins *pins, const char *name, size_t count, bool chosen_by_solver) {
     const double value = count ? (double)count : NAN;
     pin(pins, name,
-        (Quantity){
-            .value = value, .adaptive = chosen_by_solver ? 8 + value / 2 : 0, .count = true});
+        (Quantity){.value = value, .adaptive = chosen_by_solver ? 3 * value : 0, .count = true});
 }
 
 /* A quantity whose errors are `unit` times those of u. */
@@ -46,6 +48,19 @@ static Quantity like_u(const Pins *pins, double value, double relative, double u
                       .relative = relative,
                       .absolute = unit * pins->noise,
                       .adaptive = unit * pins->freedom * pins->largest_u};
+}
+
+/* Two adaptive runs can differ although their counts agree, so this leaves a value as much of its
+ * adaptive allowance as still catches a small change. */
+static Quantity loosened(Quantity quantity) {
+    if (quantity.adaptive > 0)
+        quantity.relative =
+            fmax(quantity.relative, fmin(ERROR_SHARE, quantity.adaptive / fabs(quantity.value)));
+    return quantity;
+}
+
+static void pin_value(Pins *pins, const char *name, double value) {
+    pin(pins, name, loosened(like_u(pins, value, VALUE_SHARE, 1)));
 }
 
 static Quantity error_in(const Pins *pins, Norm norm, double value) {
@@ -76,11 +91,10 @@ static void pin_probes(Pins *pins, size_t time) {
         const ProbeValue *probe = &survey->result.probes[time * count + i];
         char name[40];
         snprintf(name, sizeof name, "probe.%zu.u", i + 1);
-        pin(pins, name, like_u(pins, probe->u, VALUE_SHARE, 1));
+        pin_value(pins, name, probe->u);
         snprintf(name, sizeof name, "probe.%zu.flux", i + 1);
-        pin(pins, name,
-            flux_in(pins, &survey->profiles[time], survey->conductances[time * count + i],
-                    probe->flux));
+        const double conductance = survey->conductances[time * count + i];
+        pin(pins, name, loosened(flux_in(pins, &survey->profiles[time], conductance, probe->flux)));
     }
 }
 
@@ -92,12 +106,17 @@ static void pin_solution(Pins *pins, size_t time) {
         snprintf(pins->prefix, sizeof pins->prefix, "time.%zu.", time + 1);
     pin_setting(pins, "t", snapshot->t);
     pin_count(pins, "cells", snapshot->cells, pins->remeshes);
+    if (pins->remeshes)
+        pin(pins, "layout",
+            (Quantity){.value = round(LAYOUT_UNITS * profile->mesh_centre),
+                       .adaptive = LAYOUT_UNITS,
+                       .count = true});
     pin_errors(pins, "error", (double[]){snapshot->error.max, snapshot->error.l2});
-    pin(pins, "mean", like_u(pins, snapshot->mean, VALUE_SHARE, 1));
+    pin_value(pins, "mean", snapshot->mean);
     for (size_t i = 0; i < SAMPLE_COUNT; i++) {
         char name[16];
         snprintf(name, sizeof name, "u.%d%%", sample_percent(i));
-        pin(pins, name, like_u(pins, profile->u[i], VALUE_SHARE, 1));
+        pin_value(pins, name, profile->u[i]);
     }
     pin_probes(pins, time);
     pins->prefix[0] = '\0';
@@ -167,9 +186,9 @@ static Pins start_pins(const Survey *survey, ReferenceTable *table) {
     for (size_t i = 0; i < survey->profile_count; i++)
         pins.largest_u = fmax(pins.largest_u, survey->profiles[i].largest_u);
     pins.noise = (result->transient ? TRANSIENT_NOISE : STEADY_NOISE) * pins.largest_u;
-    const double tolerance = fmax(pins.remeshes ? problem->tolerance : 0,
-                                  pins.chooses_steps ? problem->time.tolerance : 0);
-    pins.freedom = 2 * (result->transient ? 3 : 1) * tolerance;
+    pins.tolerance = fmax(pins.remeshes ? problem->tolerance : 0,
+                          pins.chooses_steps ? problem->time.tolerance : 0);
+    pins.freedom = 2 * (result->transient ? 3 : 1) * pins.tolerance;
     return pins;
 }
 
@@ -177,6 +196,7 @@ static Status list(Pins *pins, Error *error) {
     const CaseResult *result = &pins->survey->result;
     pin_count(pins, "order", (size_t)result->order, pins->remeshes);
     pin_count(pins, "steps", result->steps, pins->chooses_steps);
+    pin_setting(pins, "tolerance", pins->tolerance > 0 ? pins->tolerance : NAN);
     pin_balance(pins);
     for (size_t time = 0; time < pins->survey->profile_count; time++)
         pin_solution(pins, time);
@@ -184,10 +204,14 @@ static Status list(Pins *pins, Error *error) {
     return pins->failed ? error_no_memory(error) : reference_index(pins->table, error);
 }
 
-static bool same_choices(const CaseResult *a, const CaseResult *b) {
+static bool same_choices(const Survey *first, const Survey *second) {
+    const CaseResult *a = &first->result, *b = &second->result;
     bool same = a->steps == b->steps && a->order == b->order && a->last.cells == b->last.cells;
     for (size_t i = 0; i < a->snapshot_count; i++)
         same &= a->snapshots[i].cells == b->snapshots[i].cells;
+    for (size_t i = 0; i < first->profile_count; i++)
+        same &= fabs(first->profiles[i].mesh_centre - second->profiles[i].mesh_centre) <
+                1 / LAYOUT_UNITS;
     for (size_t i = 0; i < a->row_count; i++)
         same &= a->rows[i].cells == b->rows[i].cells && a->rows[i].steps == b->rows[i].steps;
     return same;
@@ -213,7 +237,7 @@ static void widen(ReferenceTable *table, const ReferenceTable *nudged) {
 
 Status pins_list(const Survey *survey, const Survey *nudged, ReferenceTable *table, Error *error) {
     Pins pins = start_pins(survey, table);
-    if (!nudged || !same_choices(&survey->result, &nudged->result))
+    if (!nudged || !same_choices(survey, nudged))
         return list(&pins, error);
     pins.noise = fmax(pins.noise, NOISE_MARGIN * measured_noise(survey, nudged));
     TRY(list(&pins, error));

@@ -18,6 +18,14 @@ static double largest_size(const double *values, size_t count) {
     return largest;
 }
 
+static double centre_of(const Mesh *mesh) {
+    const double from = mesh->nodes[0], length = mesh->nodes[mesh->node_count - 1] - from;
+    double sum = 0;
+    for (size_t i = 0; i < mesh->node_count; i++)
+        sum += (mesh->nodes[i] - from) / length;
+    return sum / (double)mesh->node_count;
+}
+
 static Status conductance_at(const Problem *problem, const Solution *solution, double x,
                              double *conductance, Error *error) {
     const Layer *layer = problem->layers;
@@ -43,6 +51,7 @@ Status survey_record(Survey *survey, const Solution *solution, Error *error) {
         profile->u[i] =
             solution_value_at(solution, (1 - share) * problem->from + share * problem->to);
     }
+    profile->mesh_centre = centre_of(&solution->mesh);
     profile->largest_u = largest_size(solution->u, solution->mesh.point_count);
     profile->largest_flux = largest_size(solution->flux, solution->mesh.node_count);
     for (size_t i = 0; i < problem->probe_count; i++)

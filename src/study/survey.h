@@ -14,6 +14,7 @@ int sample_percent(size_t index);
 typedef struct {
     double u[SAMPLE_COUNT];
     double largest_u, largest_flux;
+    double mesh_centre;     /* the mean of the nodes, as a share of the domain */
     double end_conductance; /* the larger of the two ends' */
 } Profile;
 
