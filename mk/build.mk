@@ -45,7 +45,7 @@ DEMO_CASE := cases/start.cfg
 $(PROGRAM): $(BUILD)/src/main.o $(LIBRARY)
 	$(call show,link) $(LINK) -o $@ $^ $(LIBS)
 
-$(LIBRARY): $(OBJECTS) $(BUILD)/sources
+$(LIBRARY): $(BUILD)/link-settings $(OBJECTS)
 	@$(RM) $@
 	$(call show,archive) $(AR) rcs $@ $(OBJECTS)
 
@@ -57,10 +57,10 @@ $(BUILD)/%.o: %.c $(BUILD)/settings
 record = mkdir -p $(@D); echo $(call quote,$(1)) | cmp -s - $@ || \
          { $(2) echo $(call quote,$(1)) >$@; }
 $(BUILD)/settings: FORCE
-	@$(call record,$(filter-out -Werror,$(COMPILE)) $(LDFLAGS) $(LIBS),\
-	  $(DEPS) check all lapack-$(if $(filter file,$(origin LAPACK_LIBS)),$(LAPACK)) &&)
-$(BUILD)/sources: FORCE
-	@$(call record,$(SOURCES))
+	@$(call record,$(filter-out -Werror,$(COMPILE)),$(DEPS) check all &&)
+$(BUILD)/link-settings: FORCE
+	@$(call record,$(SOURCES) $(LDFLAGS) $(LIBS),\
+	  $(DEPS) check lapack-$(if $(filter file,$(origin LAPACK_LIBS)),$(LAPACK)) &&)
 
 clean:
 	$(RM) -r $(BUILD)
