@@ -31,6 +31,12 @@ static bool has_root(const ExprPool *pool, Expr a) {
     return pool->nodes[a].traits & HAS_ROOT;
 }
 
+/* A root, or a negative power of one. Their slopes are never 0, so only da can absorb. */
+static bool slope_may_be_infinite(const ExprPool *pool, Expr f) {
+    const Node *node = &pool->nodes[f];
+    return op_is_root(node->op) || (has_root(pool, f) && node->op == OP_INTEGER_POWER && node->order < 0);
+}
+
 /* (1 - a)(1 + a), which keeps its digits near a = 1. */
 static Expr one_minus_square(ExprPool *pool, Expr a) {
     const Expr sum = offset(pool, 1, a);
@@ -63,9 +69,9 @@ static Expr slope(ExprPool *pool, Expr f, const Node *node) {
     case OP_INTEGER_POWER:
         return scale(pool, node->order, raise_to(pool, a, node->order - 1));
     case OP_SQRT:
-        return over(pool, 0.5, f);
+        return scale(pool, 0.5, raise_to(pool, f, -1));
     case OP_CBRT:
-        return over(pool, 1.0 / 3, raise_to(pool, f, 2));
+        return scale(pool, 1.0 / 3, raise_to(pool, f, -2));
     case OP_EXP:
         return f;
     case OP_EXPM1:
@@ -205,8 +211,7 @@ static Expr differentiate(ExprPool *pool, Expr f, const Expr slopes[MAX_OPERANDS
     case OP_IF:
         return expr_if(pool, a, db, slopes[2]);
     default:
-        return has_root(pool, f) && !has_root(pool, a)
-                   ? absorbing_product(pool, slope(pool, f, &node), da)
+        return slope_may_be_infinite(pool, f) ? absorbing_product(pool, slope(pool, f, &node), da)
                    : expr_multiply(pool, slope(pool, f, &node), da);
     }
 }

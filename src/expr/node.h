@@ -66,6 +66,12 @@ typedef enum {
     OP_NOT_EQUAL,
 } Op;
 
+/* Whether its slope can be infinite where its value is finite. */
+static inline bool op_is_root(Op op) {
+    return op == OP_POWER || op == OP_SQRT || op == OP_CBRT || op == OP_ASIN || op == OP_ACOS ||
+           op == OP_ACOSH;
+}
+
 static inline bool op_has_branches(Op op) {
     return op >= OP_ATAN2;
 }
@@ -84,7 +90,7 @@ enum { VAR_ALL = VAR_X | VAR_T | VAR_U | VAR_UX, MAX_OPERANDS = 3 };
 typedef enum {
     HAS_BRANCH = 1,
     HAS_CURVE = 2, /* a function, a power or a varying denominator */
-    HAS_ROOT = 4,  /* a function whose slope can be infinite where its value is finite */
+    HAS_ROOT = 4,  /* see op_is_root */
     HAS_TABLE = 8,
 } Trait;
 

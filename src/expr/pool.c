@@ -91,6 +91,8 @@ Status expr_pool_check(const ExprPool *pool, Origin origin, Error *error) {
 }
 
 static unsigned own_traits(const ExprPool *pool, const Node *node) {
+    if (op_is_root(node->op))
+        return HAS_CURVE | HAS_ROOT;
     switch (node->op) {
     case OP_CONSTANT:
     case OP_VARIABLE:
@@ -102,13 +104,6 @@ static unsigned own_traits(const ExprPool *pool, const Node *node) {
         return 0;
     case OP_DIVIDE:
         return pool->nodes[node->operands[1]].variables ? HAS_CURVE : 0;
-    case OP_POWER:
-    case OP_SQRT:
-    case OP_CBRT:
-    case OP_ASIN:
-    case OP_ACOS:
-    case OP_ACOSH:
-        return HAS_CURVE | HAS_ROOT;
     case OP_ATAN2:
         return HAS_CURVE | HAS_BRANCH;
     case OP_TABLE:

@@ -1,0 +1,53 @@
+/* Follows one part of a formula along a variable, and finds where it changes quickly. */
+#ifndef EXPR_SEARCH_TRACE_H
+#define EXPR_SEARCH_TRACE_H
+
+#include "expr/search/gauge.h"
+
+/* A cell is resolved when it spans at most this share of the part's sampled range. */
+#define RESOLVED_SHARE 0.25
+
+enum { FIRST_CELLS = 16 };
+
+typedef struct {
+    Expr expr;
+    bool reciprocal;   /* follow 1 / expr */
+    bool has_overflow; /* somewhere inside, so that infinite bounds mean nothing */
+    Interval range;
+} Part;
+
+/* What the traces of one call share. */
+typedef struct {
+    const ExprPool *pool;
+    const FeatureSearch *search;
+    double extent; /* of the whole range */
+    Feature *found;
+    size_t count, capacity, work;
+    bool no_memory;
+} Findings;
+
+void trace_part(Findings *findings, const Part *part);
+
+/* The least and greatest samples of the lower bound, and of the upper. */
+typedef struct {
+    Interval low, high;
+} Reach;
+
+static inline Reach reach_none(void) {
+    return (Reach){{INFINITY, -INFINITY}, {INFINITY, -INFINITY}};
+}
+
+void reach_include(Reach *reach, Bounds sample);
+
+/* The change over a cell that calls for a closer look. It is always more than rounding. */
+double reach_threshold(const Reach *reach);
+
+/* How far the values in a cell may lie from the samples at its ends. */
+double cell_change(Bounds cell, Bounds left, Bounds right);
+
+static inline double cell_edge(Interval range, int index) {
+    return index == FIRST_CELLS ? range.high
+                                : range.low + (range.high - range.low) * index / FIRST_CELLS;
+}
+
+#endif
