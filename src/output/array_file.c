@@ -6,7 +6,7 @@
 
 #include "base/number.h"
 
-enum { BUFFER_SIZE = 1 << 18, NPY_HEADER_SIZE = 128, NPY_MAGIC_SIZE = 10 };
+enum { BUFFER_SIZE = 1 << 16, NPY_HEADER_SIZE = 128, NPY_MAGIC_SIZE = 10 };
 
 /* Version 1.0 of the format. Its size is fixed, so that the row count can be filled in last. */
 static size_t format_npy_header(const ArrayFile *file) {

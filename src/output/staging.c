@@ -11,7 +11,8 @@
 
 #include "output/file.h"
 
-static const char NEW_MANIFEST[] = ".manifest", EARLIER[] = ".earlier-", FAILED[] = "failed-";
+static const char NEW_MANIFEST[] = ".manifest", EARLIER_MANIFEST[] = ".earlier";
+static const char EARLIER[] = ".earlier-", FAILED[] = "failed-";
 
 typedef struct {
     char text[NAME_MAX + 1];
@@ -84,7 +85,7 @@ static bool set_aside(const OutputFolder *folder, const char *name) {
 }
 
 /* Moves the listed files that wait in the staging folder, under `prefix`, into the folder. */
-static Status move_out(const OutputFolder *folder, const Manifest *manifest, const char *prefix,
+static Status move_out(OutputFolder *folder, const Manifest *manifest, const char *prefix,
                        Error *error) {
     for (size_t i = 0; i < manifest->count; i++) {
         const char *name = manifest->entries[i].name;
@@ -94,6 +95,7 @@ static Status move_out(const OutputFolder *folder, const Manifest *manifest, con
              renameat(folder->staging_fd, staged.text, folder->folder_fd, name) != 0))
             return folder_error(folder, name, error);
     }
+    folder->unsettled = false;
     return STATUS_OK;
 }
 
@@ -104,11 +106,18 @@ static Status read_manifest(const OutputFolder *folder, Manifest *manifest, Erro
                : folder_error(folder, name.text, error);
 }
 
-static Status settle(OutputFolder *folder, const Manifest *current, Error *error) {
+/* Undoes step 1, or finishes step 3. */
+static Status settle(OutputFolder *folder, Error *error) {
     const bool changed = !exists(folder->staging_fd, NEW_MANIFEST);
-    const Status status = move_out(folder, current, changed ? "" : EARLIER, error);
-    folder->unsettled = status != STATUS_OK;
-    return status;
+    const Name name = join(MANIFEST_PREFIX, folder->command);
+    folder->unsettled = true;
+    if (!changed &&
+        renameat(folder->staging_fd, EARLIER_MANIFEST, folder->folder_fd, name.text) != 0 &&
+        errno != ENOENT)
+        return folder_error(folder, name.text, error);
+    Manifest current;
+    TRY(read_manifest(folder, &current, error));
+    return move_out(folder, &current, changed ? "" : EARLIER, error);
 }
 
 Status staging_start(OutputFolder *folder, Error *error) {
@@ -118,10 +127,7 @@ Status staging_start(OutputFolder *folder, Error *error) {
     if (folder->staging_fd < 0)
         return file_error(error, "write in", folder->path);
     if (!fresh) {
-        Manifest current;
-        folder->unsettled = true;
-        TRY(read_manifest(folder, &current, error));
-        TRY(settle(folder, &current, error));
+        TRY(settle(folder, error));
         visit_files(folder->staging_fd, remove_staged, NULL);
         unlinkat(folder->staging_fd, NEW_MANIFEST, 0);
     }
@@ -199,7 +205,10 @@ static Status change_manifest(const OutputFolder *folder, const Manifest *earlie
         if (!(keep_good && entry->good) && !set_aside(folder, entry->name))
             return folder_error(folder, entry->name, error);
     }
-    if (renameat(folder->staging_fd, NEW_MANIFEST, folder->folder_fd, manifest.text) != 0)
+    /* Renaming one over the other would make ext4 wait for the disk. */
+    if ((renameat(folder->folder_fd, manifest.text, folder->staging_fd, EARLIER_MANIFEST) != 0 &&
+         errno != ENOENT) ||
+        renameat(folder->staging_fd, NEW_MANIFEST, folder->folder_fd, manifest.text) != 0)
         return folder_error(folder, manifest.text, error);
     return STATUS_OK;
 }
@@ -222,6 +231,10 @@ Status staging_publish(OutputFolder *folder, const char *owner, const char **pre
         return file_error(error, "write in", folder->path);
 
     const Status changed = change_manifest(folder, &earlier, &next, beside, error);
-    TRY(settle(folder, changed == STATUS_OK ? &next : &earlier, error));
-    return changed;
+    if (changed != STATUS_OK) {
+        settle(folder, error);
+        return changed;
+    }
+    folder->unsettled = true;
+    return move_out(folder, &next, "", error);
 }

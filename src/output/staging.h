@@ -1,6 +1,6 @@
 /* How staged files take the place of earlier ones, so that even a kill mixes and loses nothing:
  *
- *   1. the earlier files move into the staging folder, the summary first;
+ *   1. the earlier files move into the staging folder, the summary first and the manifest last;
  *   2. the new manifest moves out of it, which is the moment of change;
  *   3. the new files move out of it, the summary last.
  *
