@@ -5,7 +5,7 @@ import re
 import resource
 
 import pytest
-from conftest import SANITIZED
+from conftest import SANITIZED, unsanitized
 
 # u = x^3 - 2, which order 4 gives to round-off.
 CUBIC = """# A wall at 20 °C
@@ -190,3 +190,15 @@ def test_one_mistake_repeated_along_a_line_is_not_searched_for_each_time(mimsolv
 def test_a_flood_of_mistakes_is_cut_short(mimsolve):
     lines = mimsolve.refuse(CUBIC + "".join(f"key{i} = 1;\n" for i in range(5000))).splitlines()
     assert len(lines) == 26 and lines[0].startswith("case.cfg:11: ") and "more" in lines[-1]
+
+
+@unsanitized
+def test_memory_that_runs_out_while_parsing_is_a_system_failure(mimsolve):
+    """libconfig would crash on a failed allocation of its own."""
+    case = mimsolve.write(CUBIC + "probes = [" + "[[[[1]]]]," * 20000 + "];")
+    causes = set()
+    for size in range(40 << 20, 161 << 20, 20 << 20):
+        process = mimsolve(case, status=None,
+                           preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (size, size)))
+        causes.add((process.returncode, "out of memory" in process.stderr))
+    assert causes == {(4, True), (2, False)}
