@@ -75,7 +75,7 @@ def run_trial(battery: Battery, below_floor: bool, timeout: float, seed: int) ->
     problem, trial = pose(battery, seed, below_floor)
     try:
         answer = solve(problem.case(), timeout=timeout)
-        trial.message = answer.messages
+        trial.message = answer.summary.get("message") or answer.messages
         if answer.status == 0:
             measure(problem, answer, trial)
             trial.verdict = SOLVED if trial.error <= battery.allowance * trial.tolerance else WRONG

@@ -1,0 +1,65 @@
+"""Builds problems around a known solution. Sources and boundary data are derived in Python."""
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from common.formula import X
+from common.problem import Boundary, Problem
+from common.solver import solve, solved
+
+ORDERS = (2, 4, 6, 8)
+# Wider closures bear less; beyond this a mesh may be refused as too rough.
+JITTER = {2: 0.3, 4: 0.1, 6: 0.02, 8: 0.005}
+ZERO_ENDS = {"domain": [0, 1], "left": {"value": 0}, "right": {"value": 0}}
+
+
+def end_condition(layer, x, normal, kind):
+    u, inflow = layer.exact.replace(X, x), -normal * layer.flux().replace(X, x)
+    keys = {"value": {"value": u}, "inflow": {"inflow": inflow}, "axis": {},
+            "transfer": {"transfer": 3, "ambient": u + inflow / 3}}
+    return Boundary(keys[kind], math.nan, math.nan)
+
+
+def manufactured(layers, start=0.0, m=0, left="transfer", right="value", **keys):
+    layers = [replace(layer, source=layer.derived_source(m)) for layer in layers]
+    ends = [end_condition(layers[0], start, -1, "axis" if m and start == 0 else left),
+            end_condition(layers[-1], layers[-1].to, 1, right)]
+    return Problem(start, layers, m, ends, keys)
+
+
+def true_error(problem, **keys):
+    """Relative, over the mesh points and probes, at the last output time if there is one."""
+    case = problem.case() | keys
+    t = case["time"]["end"] if "time" in case else None
+    return problem.relative_error(*solved(case).points(t), t or 0.0)
+
+
+def error_against(answer, exact, t=None):
+    x, u = answer.points(t)
+    return np.max(np.abs(u - exact(x))) / np.max(np.abs(exact(x)))
+
+
+def observed_order(coarse, fine, refinement):
+    return math.log(coarse / fine) / math.log(refinement)
+
+
+def assert_design_order(error_at):
+    """`error_at` takes the order and the cells. Rates are taken up to the finest mesh that is clear
+    of round-off. Error terms of opposite sign can cancel on any one mesh, so two are tried."""
+    for order, cells in {2: 400, 4: 1600, 6: 800, 8: 200}.items():
+        while (fine := error_at(order, cells)) < 1e-14:
+            cells //= 2
+        assert any(observed_order(error_at(order, cells // ratio), fine, ratio) > order - 0.5
+                   for ratio in (2, 4)), (order, cells, fine)
+
+
+def probes(answer, key="u"):
+    return [probe[key] for probe in answer.summary["probes"]]
+
+
+def failure(case, status):
+    """The message of a case that must fail with this status."""
+    answer = solve(case, timeout=120)
+    assert answer.status == status, answer.messages
+    return answer.messages
