@@ -49,6 +49,13 @@ Expr expr_substitute_solution(ExprPool *pool, Expr expr, Expr u, Expr ux);
 /* The sum of those top-level terms of `expr` that use none of `variables`, and of the others. */
 void expr_split_terms(ExprPool *pool, Expr expr, unsigned variables, Expr *without, Expr *with);
 
+/* The product of the signs of the denominators that use u: it changes when u crosses a pole.
+ * EXPR_NONE if there are none. */
+Expr expr_side_of_poles(ExprPool *pool, Expr expr);
+
+/* Whether it changes branch along a curve in x and t, as if(x < t, 1, 0) does. */
+bool expr_has_moving_switch(ExprPool *pool, Expr expr);
+
 /* The set of variables used; empty for EXPR_NONE. */
 unsigned expr_variables(const ExprPool *pool, Expr expr);
 

@@ -62,6 +62,44 @@ bool expr_is_affine(ExprPool *pool, Expr expr) {
            expr_is_zero(pool, expr_derivative(pool, by_ux, VAR_UX));
 }
 
+static uint32_t denominator(const Node *node) {
+    if (node->op == OP_DIVIDE)
+        return node->operands[1];
+    return node->op == OP_INTEGER_POWER && node->order < 0 ? node->operands[0] : 0;
+}
+
+Expr expr_side_of_poles(ExprPool *pool, Expr expr) {
+    Graph graph;
+    Expr side = EXPR_NONE;
+    if (!graph_collect(&graph, pool, &expr, 1, VAR_U))
+        pool->failure = STATUS_SYSTEM;
+    for (size_t i = 1; i < graph.count; i++) {
+        uint32_t below = denominator(&graph.nodes[i]);
+        if (!below || !(graph.nodes[below].variables & VAR_U))
+            continue;
+        if (graph.nodes[below].op == OP_INTEGER_POWER)
+            below = graph.nodes[below].operands[0];
+        const Expr sign = expr_unary(pool, OP_SIGN, graph.exprs[below]);
+        side = side ? expr_multiply(pool, side, sign) : sign;
+    }
+    graph_free(&graph);
+    return side;
+}
+
+bool expr_has_moving_switch(ExprPool *pool, Expr expr) {
+    Graph graph = {0};
+    if ((pool->nodes[expr].traits & HAS_BRANCH) && !graph_collect(&graph, pool, &expr, 1, VAR_T))
+        pool->failure = STATUS_SYSTEM;
+    bool found = false;
+    for (size_t i = 1; i < graph.count; i++) {
+        const Node *node = &graph.nodes[i];
+        found |=
+            op_has_branches(node->op) && node->op != OP_IF && node->variables == (VAR_X | VAR_T);
+    }
+    graph_free(&graph);
+    return found;
+}
+
 static bool is_table_call(const Node *node) {
     return node->op == OP_TABLE && node->order == 0;
 }

@@ -16,7 +16,7 @@ typedef struct {
     double estimate;       /* the estimated relative error, under a tolerance */
     double gradient_error; /* the true counterpart of a gradient-recovery estimate */
     bool linear;
-    size_t iterations; /* of Newton's method: in the last solve if steady, else in all steps */
+    size_t iterations; /* of Newton's method, on all the meshes or steps that led here */
     size_t steps;      /* time steps so far */
 } Solution;
 

@@ -79,6 +79,18 @@ static double extrapolate(double coarse, double fine, double local_gain, int ord
     return fine <= noise && coarse <= full_gain * noise ? smaller(error, 8 * fine) : error;
 }
 
+static Status find_resonance(Steady *answer, Steady *fine, double noise, double *work, bool *found,
+                             Error *error) {
+    double amplification = 0;
+    const Status status = uniqueness_probe(answer, noise, &amplification, error);
+    if (status != STATUS_OK && status != STATUS_SINGULAR)
+        return status;
+    error_clear(error);
+    const double growth = uniqueness_amplification(fine, work) / amplification;
+    *found = status == STATUS_SINGULAR || !(growth > 0.6 && growth < 1.7);
+    return STATUS_OK;
+}
+
 Status estimate_error(Steady levels[LEVELS], Estimate *estimate, Error *error) {
     Steady *answer = &levels[LEVEL_ANSWER], *fine = &levels[LEVEL_FINE];
     const Problem *problem = answer->system.model->problem;
@@ -95,17 +107,13 @@ Status estimate_error(Steady levels[LEVELS], Estimate *estimate, Error *error) {
     const double gain = slowest_gain(levels, larger(1e-3 * second, 8 * DBL_EPSILON * scale));
     size_t witness = LEVEL_ANSWER;
     const double total = extrapolate(first, second, gain, solution->order, noise, &witness) + noise;
-    double amplification = 0;
-    const Status probed = uniqueness_probe(answer, noise / scale, &amplification, error);
-    if (probed != STATUS_OK && probed != STATUS_SINGULAR)
-        return probed;
-    error_clear(error);
-    const double growth =
-        probed == STATUS_OK ? uniqueness_amplification(fine, work) / amplification : INFINITY;
+    bool resonates = false;
+    if (!uniqueness_is_plain(fine))
+        TRY(find_resonance(answer, fine, noise / scale, work, &resonates, error));
     *estimate = (Estimate){.error = total > 0 ? total / scale : 0,
                            .floor = noise > 0 ? noise / scale : 0,
                            .witness = witness,
-                           .resonates = !(growth > 0.6 && growth < 1.7)};
+                           .resonates = resonates};
     if (isnan(total))
         estimate->error = INFINITY;
     return STATUS_OK;

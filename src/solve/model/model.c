@@ -54,6 +54,9 @@ static void derive_terms(const Model *model, const Layer *layer, Expr roots[TERM
         roots[TERM_CAPACITY][0] = layer->capacity.expr;
         set_slopes(pool, layer->capacity.expr, roots[TERM_CAPACITY_SLOPES]);
         roots[TERM_INITIAL][0] = layer->initial.expr;
+    } else {
+        const Expr side = expr_side_of_poles(pool, response);
+        roots[TERM_POLES][0] = side ? side : expr_constant(pool, 0);
     }
     roots[TERM_EXACT][0] = layer->exact.expr;
     if (layer->exact.expr && model->problem->estimator == ESTIMATOR_GRADIENT_RECOVERY)
@@ -159,6 +162,10 @@ static void classify(Model *model) {
     model->convects = terms[TERM_RESPONSE_SLOPES].present[1];
     model->closed = !model_has(model, TERM_RESPONSE) && !model_has(model, TERM_RESPONSE_SLOPES);
     for (size_t l = 0; l < problem->layer_count; l++) {
+        Formula formulas[LAYER_COEFFICIENTS];
+        layer_coefficients(&problem->layers[l], formulas);
+        for (size_t i = 0; model->transient && i < LAYER_COEFFICIENTS; i++)
+            model->moving_switch |= expr_has_moving_switch(problem->pool, formulas[i].expr);
         model->convects |= !expr_is_zero(problem->pool, problem->layers[l].drift.expr);
         model->closed &= expr_is_zero(problem->pool, problem->layers[l].source.expr);
     }

@@ -19,6 +19,7 @@ typedef enum {
     TERM_SOURCE,
     TERM_RESPONSE,
     TERM_RESPONSE_SLOPES, /* by u and by ux: -reaction and -velocity, if linear */
+    TERM_POLES,           /* which side of its poles the response is on */
     TERM_CAPACITY,
     TERM_CAPACITY_SLOPES,
     TERM_EXACT, /* u and ux */
@@ -73,7 +74,8 @@ typedef struct {
     bool linear;
     bool constant_jacobian; /* linear, with slopes that do not change in time */
     bool convects;
-    bool closed; /* nothing enters, leaves or is made, so the content is conserved */
+    bool moving_switch; /* some coefficient switches along a curve in x and t */
+    bool closed;        /* nothing enters, leaves or is made, so the content is conserved */
 } Model;
 
 /* The model borrows the problem. The caller frees it whatever the status. */

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "solve/steady/start.h"
 #include "solve/system/sampling.h"
 
 /* The rate of the slowest mode of diffusion, K / length^2, or of the reaction if that is faster. */
@@ -55,28 +56,60 @@ static Status follow_pseudo_time(Steady *steady, double *anchor, Error *error) {
     return STATUS_NO_CONVERGENCE;
 }
 
-Status continuation_solve(Steady *steady, Error *error) {
+/* Under a saturating sink, steps from above overshoot its pole. From the u at which it is at rest
+ * they climb steadily, though hardly shrinking, so they are taken on trust. */
+static Status climb_from_rest(Steady *steady, Error *error) {
+    System *system = &steady->system;
+    const double rest = steady->poles.sides ? start_at_rest(system->model) : NAN;
+    if (isnan(rest))
+        return STATUS_NO_CONVERGENCE;
+    vector_fill(system->solution.u, rest, system_size(system));
+    steady->newton.trusting = true;
+    const Status status = steady_iterate(steady, error);
+    steady->newton.trusting = false;
+    return status;
+}
+
+/* `work` has the system's size. */
+static Status solve_from(Steady *steady, const double *start, double *work, Error *error) {
     const size_t size = system_size(&steady->system);
-    Arena scratch = {0};
-    double *start = ARENA_NEW(&scratch, double, size), *u = steady->system.solution.u;
-    if (!start)
-        return error_no_memory(error);
-    vector_copy(start, u, size);
+    double *u = steady->system.solution.u;
+    vector_copy(u, start, size);
     Status status = steady_iterate(steady, error);
+    if (status != STATUS_NO_CONVERGENCE)
+        return status;
+    const Error cause = *error;
+    error_clear(error);
+    vector_copy(u, start, size);
+    vector_copy(work, start, size);
+    status = climb_from_rest(steady, error);
     if (status == STATUS_NO_CONVERGENCE) {
-        const Error cause = *error;
         error_clear(error);
         vector_copy(u, start, size);
-        status = follow_pseudo_time(steady, start, error);
-        if (status == STATUS_NO_CONVERGENCE) {
-            error_clear(error);
-            error_add(error, status,
-                      "Newton's method did not converge, even with continuation%s%s. The problem "
-                      "may have no solution: try a `guess` close to it, more cells, or milder "
-                      "parameters",
-                      cause.length ? "; on the way, " : "", cause.message);
-        }
+        status = follow_pseudo_time(steady, work, error);
     }
+    if (status != STATUS_NO_CONVERGENCE)
+        return status;
+    error_clear(error);
+    return error_add(
+        error, status,
+        "Newton's method did not converge, even with continuation%s%s. The problem may "
+        "have no solution: try a `guess` close to it, more cells, or milder parameters",
+        cause.length ? "; on the way, " : "", cause.message);
+}
+
+Status continuation_solve(Steady *steady, Error *error) {
+    System *system = &steady->system;
+    const size_t size = system_size(system);
+    Arena scratch = {0};
+    double *start = ARENA_NEW(&scratch, double, 2 * size);
+    if (!start)
+        return error_no_memory(error);
+    vector_copy(start, system->solution.u, size);
+    Status status = poles_mark(&steady->poles, system, start, &scratch, error);
+    if (status == STATUS_OK)
+        status = solve_from(steady, start, start + size, error);
+    steady->poles = (Poles){0};
     arena_free(&scratch);
     return status;
 }

@@ -59,14 +59,18 @@ static double end_suggestion(const Model *model, const End *end) {
     return -values[END_REST] / values[END_REST_U];
 }
 
+double start_at_rest(const Model *model) {
+    return model_has(model, TERM_RESPONSE) ? find_root((Scalar){model, NULL}) : NAN;
+}
+
 void start_from_ends(const Model *model, double values[2]) {
     for (size_t side = 0; side < 2; side++)
         values[side] = end_suggestion(model, &model->ends[side]);
     if (!isfinite(values[0]) && !isfinite(values[1])) {
         if (model->problem->mean.expr)
             expr_is_constant(model->problem->pool, model->problem->mean.expr, &values[0]);
-        else if (model_has(model, TERM_RESPONSE))
-            values[0] = find_root((Scalar){model, NULL});
+        else
+            values[0] = start_at_rest(model);
     }
     for (size_t side = 0; side < 2; side++)
         if (!isfinite(values[side]))

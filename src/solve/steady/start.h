@@ -11,4 +11,7 @@ Status start_choose(System *system, bool started, Error *error);
 /* The range of u that the boundary data suggest; 0 to 0 if they suggest none. */
 void start_from_ends(const Model *model, double values[2]);
 
+/* A uniform u at which a nonlinear source is zero, or NaN. */
+double start_at_rest(const Model *model);
+
 #endif

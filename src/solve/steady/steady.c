@@ -27,6 +27,7 @@ void steady_start_from(Steady *steady, const Solution *solution) {
     interpolate_mesh(&solution->mesh, solution->u, solution->order, system_mesh(&steady->system),
                      steady->system.solution.u);
     steady->started = true;
+    steady->system.solution.iterations = solution->iterations;
 }
 
 Status steady_open_halved(Steady *fine, const Steady *coarse, Error *error) {
@@ -49,7 +50,7 @@ static Status residual(void *context, const double *u, double *result, Error *er
     for (size_t i = 0; steady->anchor && i < system_size(system); i++)
         result[i] += steady->shift * system->operators.volume[i] * (u[i] - steady->anchor[i]);
     floating_measure(&steady->floating, u);
-    return STATUS_OK;
+    return poles_check(&steady->poles, system, error);
 }
 
 static Status factor(void *context, double *rhs, Error *error) {
@@ -134,7 +135,8 @@ static Status solve_nonlinear(Steady *steady, Error *error) {
 
 Status steady_solve(Steady *steady, Error *error) {
     System *system = &steady->system;
-    system->solution.iterations = 0;
+    if (system->model->linear)
+        system->solution.iterations = 0;
     TRY(system->model->linear ? solve_linear(steady, error) : solve_nonlinear(steady, error));
     return system_evaluate(system, 0, system->solution.u, steady->newton.low, error);
 }

@@ -3,6 +3,7 @@
 #define SOLVE_STEADY_STEADY_H
 
 #include "solve/steady/floating.h"
+#include "solve/steady/poles.h"
 #include "solve/system/newton.h"
 #include "solve/system/upwind.h"
 
@@ -18,6 +19,7 @@ typedef struct {
     /* Continuation adds shift volume (u - anchor) to the equations. */
     double shift;
     const double *anchor;
+    Poles poles;
 } Steady;
 
 /* Takes over the mesh. The caller closes it whatever the status. */

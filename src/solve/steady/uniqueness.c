@@ -1,5 +1,6 @@
 #include "solve/steady/uniqueness.h"
 
+#include <float.h>
 #include <math.h>
 
 #include "solve/system/totals.h"
@@ -14,15 +15,13 @@ static bool end_is_dissipative(const System *system, size_t side, bool drifts) {
            values[END_REST_U] * values[END_REST_UX] * outward >= 0;
 }
 
-/* By the maximum principle. Strong convection may still make it singular to rounding, as where the
- * flow leaves by both ends. */
-static bool is_plainly_regular(const Steady *steady) {
-    const System *system = &steady->system;
+/* By the maximum principle. */
+static bool signs_prove_it(const System *system) {
     const Mesh *mesh = system_mesh(system);
     const double *gain = system_values(system, TERM_RESPONSE_SLOPES, 0);
     const bool drifts = system_values(system, TERM_FLUX_SLOPES, 1);
     bool proven = !(drifts && system_values(system, TERM_RESPONSE_SLOPES, 1)) &&
-                  steady->peclet.largest * (double)mesh->cells < 20;
+                  end_is_dissipative(system, 0, drifts) && end_is_dissipative(system, 1, drifts);
     for (size_t i = 0; gain && i < mesh->point_count; i++)
         proven &= gain[i] <= 0;
     for (size_t b = 0; b + 1 < mesh->block_count; b++) {
@@ -30,13 +29,72 @@ static bool is_plainly_regular(const Steady *steady) {
         system_point_source(system, &mesh->blocks[b], strength);
         proven &= strength[1] <= 0;
     }
-    bool anchored = gain && vector_norm(gain, mesh->point_count) > 0;
+    return proven;
+}
+
+/* The conductance from u at an end, or from the whole domain, to a fixed value. */
+static double grounding(const System *system) {
+    const double *gain = system_values(system, TERM_RESPONSE_SLOPES, 0);
+    double total = gain ? fabs(vector_dot(gain, system->operators.volume, system_size(system))) : 0;
     for (size_t side = 0; side < 2; side++) {
-        proven &= end_is_dissipative(system, side, drifts);
-        anchored |=
-            system->end_values[side][END_REST_U] != 0 && !system->model->ends[side].vanishing;
+        const size_t node = side * (system_mesh(system)->node_count - 1);
+        const double *values = system->end_values[side];
+        const double K = system_values(system, TERM_FLUX_SLOPES, 0)[node];
+        if (values[END_REST_U] != 0 && !system->model->ends[side].vanishing)
+            total += operators_area(&system->operators, node) *
+                     fabs(values[END_REST_U] / (values[END_FACTOR] - values[END_REST_UX] / K));
     }
-    return proven && anchored;
+    return total;
+}
+
+/* As a network: the rounding errors in all its conductances, times its resistance to ground. Near
+ * 1, they can hide the ground. */
+static double rounding_leak(const System *system) {
+    const Mesh *mesh = system_mesh(system);
+    const double *K = system_values(system, TERM_FLUX_SLOPES, 0);
+    double conductance = 0, resistance = 1 / grounding(system);
+    for (size_t j = 1; j + 1 < mesh->node_count; j++) {
+        const double link =
+            fabs(K[j]) * system->operators.per_spacing[j] * operators_area(&system->operators, j);
+        conductance += link;
+        resistance += 1 / link;
+    }
+    for (const Block *block = mesh->blocks; block < mesh->blocks + mesh->block_count; block++)
+        if (block->joint == JOINT_GAP)
+            resistance += system->model->junctions[block->piece].resistance /
+                          operators_area(&system->operators, block_last_node(block));
+    return DBL_EPSILON * conductance * resistance;
+}
+
+/* Strong convection can make a problem singular to rounding, as where the flow leaves by both ends.
+ */
+static bool is_proven(const Steady *steady) {
+    const System *system = &steady->system;
+    return steady->peclet.largest * (double)system_mesh(system)->cells < 20 &&
+           signs_prove_it(system);
+}
+
+bool uniqueness_is_plain(const Steady *steady) {
+    return is_proven(steady) && rounding_leak(&steady->system) < 0.1;
+}
+
+/* Where K vanishes too fast for anything to cross, u ignores a value given at that end. */
+static Status check_vanishing_end(const System *system, size_t side, Error *error) {
+    const End *end = &system->model->ends[side];
+    const size_t size = system_size(system), point = side * (size - 1);
+    if (!end->vanishing || end->kind != END_PLAIN)
+        return STATUS_OK;
+    const double *u = system->solution.u, inside = u[side ? point - 1 : 1];
+    double variation = 1e-9 * fabs(inside);
+    for (size_t i = 2; i + 1 < size; i++)
+        variation += fabs(u[i] - u[i - 1]);
+    if (fabs(u[point] - inside) <= variation)
+        return STATUS_OK;
+    return error_add(
+        error, STATUS_SINGULAR,
+        "the problem is singular: K vanishes at x = %.10g, so u tends to about %.6g there "
+        "and cannot meet the condition. Use `inflow = 0` at that end",
+        end->x, inside);
 }
 
 double uniqueness_amplification(Steady *steady, double *work) {
@@ -52,36 +110,48 @@ double uniqueness_amplification(Steady *steady, double *work) {
     return vector_norm(work, mesh->point_count);
 }
 
-/* J^-1 (J v) gives v back unless J is singular to rounding and v is its worst mode. J v is the
- * residual at u + v, for a v that dwarfs u if the problem is linear, and a small one if not. */
-Status uniqueness_probe(Steady *steady, double noise, double *amplification, Error *error) {
+/* J^-1 (J v) gives v back, unless J is singular to rounding and v holds its worst mode. J v is the
+ * residual at u + v, for a v that dwarfs u if the problem is linear, and a small one if not. The
+ * largest entry of `mode` is 1. */
+static Status probe_mode(Steady *steady, double noise, double *mode, double *image, bool *regular,
+                         Error *error) {
     System *system = &steady->system;
     const size_t size = system_size(system);
-    const double *u = system->solution.u;
-    double *mode = ARENA_NEW(&system->arena, double, size);
-    double *image = ARENA_NEW(&system->arena, double, size);
-    if (system->arena.failed)
-        return error_no_memory(error);
-    *amplification = uniqueness_amplification(steady, mode);
-    if (!isfinite(*amplification))
-        return steady_fail_singular(error);
-    const double level = vector_norm(u, size);
+    const double *u = system->solution.u, level = vector_norm(u, size);
     const double share = system->model->linear ? 1e20 : smaller(larger(1e3 * noise, 1e-9), 1e-3);
     const double magnitude = share * (level > 0 ? level : 1);
     for (size_t i = 0; i < size; i++)
-        mode[i] = u[i] + mode[i] / *amplification * magnitude;
+        mode[i] = u[i] + mode[i] * magnitude;
     const Status status = system_residual(system, 0, mode, NULL, image, error);
-    bool regular = true;
-    if (status == STATUS_OK) {
-        steady_invert(steady, image);
-        for (size_t i = 0; i < size; i++)
-            image[i] -= mode[i] - u[i];
-        regular = vector_norm(image, size) < 0.5 * magnitude;
-    } else if (status != STATUS_NO_CONVERGENCE) {
-        return status;
+    if (status == STATUS_NO_CONVERGENCE) {
+        error_clear(error);
+        return STATUS_OK;
     }
-    error_clear(error);
-    TRY(system_evaluate(system, 0, u, steady->newton.low, error));
+    TRY(status);
+    steady_invert(steady, image);
+    for (size_t i = 0; i < size; i++)
+        image[i] -= mode[i] - u[i];
+    *regular &= vector_norm(image, size) < 0.5 * magnitude;
+    return STATUS_OK;
+}
+
+/* A constant finds a good conductor whose level hangs on far poorer ones. */
+Status uniqueness_probe(Steady *steady, double noise, double *amplification, Error *error) {
+    System *system = &steady->system;
+    const size_t size = system_size(system);
+    double *mode = ARENA_NEW(&system->arena, double, 2 * size), *image = mode + size;
+    if (!mode)
+        return error_no_memory(error);
+    *amplification = uniqueness_amplification(steady, mode);
+    bool regular = isfinite(*amplification);
+    for (size_t i = 0; i < size; i++)
+        mode[i] /= *amplification;
+    if (regular)
+        TRY(probe_mode(steady, noise, mode, image, &regular, error));
+    vector_fill(mode, 1, size);
+    if (steady->floating.size == 0)
+        TRY(probe_mode(steady, noise, mode, image, &regular, error));
+    TRY(system_evaluate(system, 0, system->solution.u, steady->newton.low, error));
     return regular ? STATUS_OK : steady_fail_singular(error);
 }
 
@@ -116,11 +186,14 @@ static Status compare_halved(Steady *coarse, Steady *fine, double *amplification
  * amplification grows with every halving. On a fine mesh, rounding shows it first. */
 Status uniqueness_check(Steady *steady, Error *error) {
     const bool floating = steady->floating.size > 0;
-    if (!floating && (!steady->system.model->linear || is_plainly_regular(steady)))
+    TRY(check_vanishing_end(&steady->system, 0, error));
+    TRY(check_vanishing_end(&steady->system, 1, error));
+    const bool linear = steady->system.model->linear, proven = is_proven(steady);
+    if (!floating && (proven || !linear) && rounding_leak(&steady->system) < 0.1)
         return STATUS_OK;
     double amplification = 0;
     TRY(uniqueness_probe(steady, 0, &amplification, error));
-    if (!floating && system_mesh(&steady->system)->cells > 100000)
+    if (!floating && (proven || !linear || system_mesh(&steady->system)->cells > 100000))
         return STATUS_OK;
     Steady finer[2] = {0};
     bool suspect = true;

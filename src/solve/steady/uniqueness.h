@@ -4,6 +4,9 @@
 
 #include "solve/steady/steady.h"
 
+/* Whether a solved problem is so plainly regular that it needs no further test. */
+bool uniqueness_is_plain(const Steady *steady);
+
 /* max |J^-1 f| for a smooth f of size 1 without symmetry. It settles as the mesh is refined unless
  * the problem is singular. `work` has the system's size. */
 double uniqueness_amplification(Steady *steady, double *work);

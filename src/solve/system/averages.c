@@ -169,12 +169,12 @@ bool averages_of_source(const System *system, double *values) {
     const Model *model = system->model;
     const Mesh *mesh = system_mesh(system);
     const Block *const end = mesh->blocks + mesh->block_count;
-    if (model->cell_rule) {
+    if (model->cell_rule && !model->moving_switch) {
         for (const Block *block = mesh->blocks; block < end;)
             block = integrate_by_rule(system, block, values);
         integrate_singular_end(system, 0, values);
         integrate_singular_end(system, 1, values);
-    } else if (model->problem->average_source) {
+    } else if (model->cell_rule || model->problem->average_source) {
         for (const Block *block = mesh->blocks; block < end; block++)
             integrate_adaptively(system, block, values);
     } else {

@@ -129,7 +129,8 @@ static Status solve_nonlinear(Iteration *it) {
     Newton *newton = it->newton;
     double zero_below = 1e-12 * vector_norm(it->u, newton->size);
     TRY(find_step(it));
-    for (size_t tries = 0; tries < 4 * newton->most_iterations; tries++) {
+    const size_t most = newton->most_iterations * (newton->trusting ? 10 : 1);
+    for (size_t tries = 0; tries < 4 * most; tries++) {
         const double scale = scale_of(newton, it->u);
         if (it->size <= (it->fresh ? newton->tolerance : 2 * DBL_EPSILON) * scale)
             return finish(it, it->size / scale);
@@ -144,8 +145,10 @@ static Status solve_nonlinear(Iteration *it) {
         if (isfinite(it->size))
             TRY(try_step(it, &next_size));
         const double rate = next_size / it->size;
-        if (rate <= 1 - it->damping / 4 || (rate < 1 && it->damping < 1e-3)) {
-            if (++newton->iterations > newton->most_iterations)
+        const bool trusted =
+            newton->trusting && it->fresh && isfinite(rate) && it->size > NOISE * scale;
+        if (trusted || rate <= 1 - it->damping / 4 || (rate < 1 && it->damping < 1e-3)) {
+            if (++newton->iterations > most)
                 break;
             vector_copy(it->u, newton->trial, newton->size);
             const bool reuse = it->damping == 1 && (rate <= newton->good_rate ||

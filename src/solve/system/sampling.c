@@ -11,8 +11,10 @@ static bool at_nodes(Term term) {
     return term == TERM_FLUX || term == TERM_FLUX_SLOPES;
 }
 
-static bool is_slope(Term term) {
-    return term == TERM_FLUX_SLOPES || term == TERM_RESPONSE_SLOPES || term == TERM_CAPACITY_SLOPES;
+/* These only guide Newton's method. */
+static bool is_guide(Term term) {
+    return term == TERM_POLES || term == TERM_FLUX_SLOPES || term == TERM_RESPONSE_SLOPES ||
+           term == TERM_CAPACITY_SLOPES;
 }
 
 static size_t layer_of(const System *system, const Block *block) {
@@ -98,12 +100,12 @@ static size_t first_not_positive(const System *system, Term term, const Sample *
 }
 
 static Status check(const System *system, Term term, Sample *sample, size_t count, Error *error) {
-    const bool nonlinear_slope = is_slope(term) && model_term_is_nonlinear(system->model, term);
+    const bool forgiven = is_guide(term) && model_term_is_nonlinear(system->model, term);
     for (size_t i = 0; i < 2; i++) {
         double *values = sample->values[i];
         if (!values || isfinite(vector_norm(values, count)))
             continue;
-        if (!nonlinear_slope)
+        if (!forgiven)
             return blame(system, term, vector_first_not_finite(values, count), error);
         /* As for sqrt(u) at 0: an inexact Jacobian only slows Newton's method. */
         for (size_t j = 0; j < count; j++)

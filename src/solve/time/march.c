@@ -139,9 +139,10 @@ static Status measure_step(March *march, Attempt *attempt, Error *error) {
                                ? lenient
                                : larger(tolerance, smaller(lenient, 1e-4 * march->tightening.time));
     attempt->excess = difference / (allowed * attempt->yardstick.scale);
-    if (attempt->excess > 1 && attempt->end >= march->foreseen_at) {
-        march->foreseen =
-            smaller(vector_norm(coarse->next, size), vector_norm(march->halves, size));
+    const double reached =
+        smaller(vector_norm(coarse->next, size), vector_norm(march->halves, size));
+    if (attempt->excess > 1 && attempt->end >= march->foreseen_at && reached > 2 * march->peak) {
+        march->foreseen = reached;
         march->foreseen_at = attempt->end;
     }
     return STATUS_OK;
@@ -209,8 +210,8 @@ static Status shorten(March *march, Attempt *attempt, bool failed, Error *error)
         return STATUS_OK;
     const System *system = &march->coarse.system;
     return error_add(error, STATUS_BLOW_UP,
-                     "the time step collapsed, with max |u| = %.3g: the solution blows up, or "
-                     "leaves the domain of a formula%s%s",
+                     "the time step collapsed, with max |u| = %.3g: the solution blows up, "
+                     "leaves the domain of a formula, or changes faster than t can be resolved%s%s",
                      vector_norm(system->solution.u, system_size(system)), cause.length ? ": " : "",
                      cause.message);
 }

@@ -62,9 +62,12 @@ Status march_mesh_prepare(March *march, double end, Error *error) {
     return changed ? set_block_meshes(march, error) : STATUS_OK;
 }
 
-/* However lenient, a mesh must resolve the solution, or moving it would not keep the order. */
+/* A lenient mesh must still resolve the solution, or moving it would not keep the order; unless the
+ * layer is so young that nothing of it will be left. */
 static double lenient_target(const March *march, Yardstick yardstick) {
     const double target = roughness_target(march);
+    if (target * yardstick.leniency > 1)
+        return INFINITY;
     return yardstick.scale *
            larger(target, smaller(target * yardstick.leniency, 1e-5 * march->tightening.space));
 }
@@ -108,7 +111,9 @@ Status march_mesh_follow(March *march, Yardstick yardstick, Error *error) {
     const System *system = &march->coarse.system;
     const double target = lenient_target(march, yardstick);
     bool changed = false;
-    TRY(moving_blocks_follow(&march->blocks, system_mesh(system), system->solution.u,
-                             (RoughnessLimits){target, target / 4, target / 16}, &changed, error));
+    if (isfinite(target))
+        TRY(moving_blocks_follow(&march->blocks, system_mesh(system), system->solution.u,
+                                 (RoughnessLimits){target, target / 4, target / 16}, &changed,
+                                 error));
     return changed ? set_block_meshes(march, error) : STATUS_OK;
 }

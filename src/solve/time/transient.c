@@ -136,6 +136,11 @@ Status transient_solve(const Model *model, const Listener *listener, TableWatch 
                .missed_at = NAN,
                .again = true};
     set_course(&run.course);
+    if (model->moving_switch)
+        listener_warn(listener,
+                      "a formula switches along a curve in x and t, which block edges cannot "
+                      "follow: the order drops there, and a strip narrower than a cell can be "
+                      "missed. A smooth formula, such as a tanh, has neither fault");
     Status status = timeline_build(&run.course.timeline, model, error);
     for (; status == STATUS_OK && run.again; run.pass++)
         status = take_pass(&run, error);
