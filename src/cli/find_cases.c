@@ -34,7 +34,8 @@ static Status search_entry(Search *search, Error *error) {
     if (S_ISDIR(file.st_mode))
         return search_folder(search, error);
     const char *extension = strrchr(search->path, '.');
-    const bool is_case = extension && strcasecmp(extension, ".cfg") == 0;
+    const bool is_case = (S_ISREG(file.st_mode) || S_ISLNK(file.st_mode)) && extension &&
+                         strcasecmp(extension, ".cfg") == 0;
     return is_case ? search->visit(search->context, search->path, error) : STATUS_OK;
 }
 

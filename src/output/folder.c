@@ -53,8 +53,9 @@ static Status is_taken(const char *path, const char *case_path, bool *taken, Err
     return status;
 }
 
-Status folder_choose(const Case *built, const char *output, bool several, char path[PATH_MAX],
-                     Error *error) {
+static Status choose(const Case *built, const char *output, bool several, char path[PATH_MAX],
+                     bool *gave_way, Error *error) {
+    *gave_way = false;
     if (output && !several)
         return snprintf(path, PATH_MAX, "%s", output) < PATH_MAX ? STATUS_OK
                                                                  : too_long(output, error);
@@ -62,7 +63,8 @@ Status folder_choose(const Case *built, const char *output, bool several, char p
     bool taken = true;
     for (unsigned number = 1; taken; number++) {
         char suffix[16] = "";
-        if (number > 1)
+        *gave_way = number > 1;
+        if (*gave_way)
             snprintf(suffix, sizeof suffix, "-%u", number);
         const int length = output ? snprintf(path, PATH_MAX, "%s/%s%s", output, name, suffix)
                                   : snprintf(path, PATH_MAX, "%s%s.out", name, suffix);
@@ -70,6 +72,16 @@ Status folder_choose(const Case *built, const char *output, bool several, char p
             return too_long(path, error);
         TRY(is_taken(path, built->path, &taken, error));
     }
+    return STATUS_OK;
+}
+
+Status folder_choose(const Case *built, const char *output, bool several, char path[PATH_MAX],
+                     Error *error) {
+    bool gave_way;
+    TRY(choose(built, output, several, path, &gave_way, error));
+    if (gave_way)
+        fprintf(stderr, "warning: %s: another case has this name, so the files go to %s\n",
+                built->path, path);
     return STATUS_OK;
 }
 
@@ -121,11 +133,12 @@ Status folder_open(OutputFolder *folder, const char *path, const char *command,
 Status folder_open_for(OutputFolder *folder, const Case *built, const char *output, bool several,
                        const char *command, Error *error) {
     char path[PATH_MAX];
-    TRY(folder_choose(built, output, several, path, error));
     do {
+        bool gave_way;
         folder_close(folder);
-        TRY(folder_open(folder, path, command, built->path, error));
         TRY(folder_choose(built, output, several, path, error));
+        TRY(folder_open(folder, path, command, built->path, error));
+        TRY(choose(built, output, several, path, &gave_way, error));
     } while (strcmp(path, folder->path) != 0);
     return STATUS_OK;
 }

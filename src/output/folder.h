@@ -23,7 +23,7 @@ typedef struct {
 
 /* Where a case's files go: `output` (--output, or NULL), output/NAME if it is one of `several`, or
  * NAME.out. A folder chosen by name that holds another case's files gives way to NAME-2, and so
- * on. */
+ * on, with a warning. */
 Status folder_choose(const Case *built, const char *output, bool several, char path[PATH_MAX],
                      Error *error);
 

@@ -200,7 +200,6 @@ def test_each_allocation_may_fail(mimsolve, fault, case, arguments):
         assert set(after) == set(before)
         assert {name for name in after if after[name] != before[name]} <= timed
         before = after
-    print(failures)
     assert failures > 20
 
 
@@ -234,9 +233,8 @@ def test_files_that_mimsolve_did_not_write_are_set_aside(mimsolve, out):
 def test_two_cases_of_one_name_keep_their_own_folders(mimsolve, options, folders):
     names = [mimsolve.write(SINE + f"mesh = {{ cells = {n}; }};", f"{n}/wall.cfg") for n in (8, 9)]
     for order in [names, names[::-1]]:
-        mimsolve(*order, *options)
+        assert f"the files go to {folders[1]}" in mimsolve(*order, *options).stderr
         assert [len(mimsolve.table("flux.csv", folder)["x"]) for folder in folders] == [9, 10]
-    assert "Files are in wall-2.out" in mimsolve(names[1]).stdout or options
 
 
 def test_a_copied_project_keeps_its_folders(mimsolve, out, tmp_path_factory):

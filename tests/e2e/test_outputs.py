@@ -71,6 +71,15 @@ def test_an_adapted_mesh_can_be_read_back(mimsolve):
     assert summary["effectivity"] == summary["estimate"] / summary["error"]["relative"]
 
 
+def test_effectivity_of_gradient_recovery_is_that_of_the_gradient(mimsolve):
+    summary = mimsolve.solve(
+        SINE + 'order = 2; tolerance = 1e-2; adapt = { estimator = "gradient-recovery"; };')
+    x, gradient, _ = map(np.array, mimsolve.table("flux.csv").values())
+    gauss = np.concatenate([x[:-1] + np.diff(x) * (1 + side / np.sqrt(3)) / 2 for side in (-1, 1)])
+    error = max(abs(np.interp(gauss, x, gradient) - np.pi * np.cos(np.pi * gauss)))
+    assert summary["effectivity"] == approx(summary["estimate"] * max(abs(gradient)) / error)
+
+
 def test_points_where_exact_is_undefined_are_left_out_with_a_warning(mimsolve):
     case = GRADED.replace('exact = "sin(pi*x)"', 'exact = "sin(pi*x) + 1e-30*sqrt(x - 0.5)"')
     summary = mimsolve.solve(case, "--cells", "20,40")
