@@ -204,6 +204,25 @@ def test_each_allocation_may_fail(mimsolve, fault, case, arguments):
 
 
 @unsanitized
+def test_each_allocation_of_a_sweep_may_fail(mimsolve, fault):
+    state = mimsolve.folder / "case.out" / "sweep.state"
+    sweep = ["sweep", mimsolve.write(SINE + "mesh = { cells = 8; };"), "-j1", "--vary"]
+    mimsolve(*sweep, "K=1,2", "-o", "whole")
+    whole = mimsolve.table("sweep.csv", "whole")["mean"]
+    mimsolve(*sweep, "K=1")
+    first, = state.iterdir()
+    for process in each_fault(mimsolve, fault, "allocate", *sweep, "K=1,2"):
+        saved = set(state.iterdir()) - {first}
+        if process.returncode != 0:
+            assert process.returncode == 4, process
+            assert not any("system-failure" in journal.read_text() for journal in saved)
+        else:
+            assert mimsolve.table("sweep.csv")["mean"] == whole
+        for journal in saved:
+            journal.unlink()
+
+
+@unsanitized
 def test_a_cap_on_memory(mimsolve, out):
     before = contents(out)
     process = mimsolve("case.cfg", "--cells", "2e7", status=4,
