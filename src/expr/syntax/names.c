@@ -55,12 +55,10 @@ static Meaning interpret(Parser *parser, const char *name, const char *spelt, bo
             parser_fail(parser, parser->token.end,
                         "\"%s\" is a value, not a function; to multiply, write %s*(...)", name,
                         name);
-    } else if (!meaning.table && !meaning.function) {
-        fail_unknown(parser, name, spelt, is_called);
-    } else if (!is_called && (meaning.table || expr_name_is_reserved(meaning.function->name))) {
+    } else if (!is_called && (meaning.table || expr_name_is_reserved(spelt))) {
         parser_fail(parser, place, "the %s \"%s\" needs its argument in brackets, as in %s(x)",
                     meaning.table ? "table" : "function", name, name);
-    } else if (!is_called) {
+    } else if (!is_called || (!meaning.table && !meaning.function)) {
         fail_unknown(parser, name, spelt, is_called);
     }
     return meaning;
