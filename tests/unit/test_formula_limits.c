@@ -81,7 +81,7 @@ static void nesting_stops_at_its_limit(void **state) {
 }
 
 static void a_chain_of_definitions_counts_as_nesting(void **state) {
-    assert_within(run(*state, "", "d250", "", 0).slope, 251, 0);
+    assert_within(run(*state, "", "d120", "", 0).slope, 121, 0);
     assert_refused(run(*state, "", "d100000", "", 0), "nested deeper");
 }
 

@@ -11,9 +11,11 @@ static bool is_bound(Binding binding) {
 
 static Binding ask_scope(Parser *parser, const char *name) {
     Binding binding = {EXPR_NONE, NULL};
+    parser->pool->nesting++; /* a definition takes twice the stack of a bracket */
     if (parser->status == STATUS_OK && parser->scope && parser->scope->resolve)
         parser->status =
             parser->scope->resolve(parser->scope->context, name, &binding, parser->error);
+    parser->pool->nesting--;
     if (parser->status != STATUS_OK)
         parser->token.kind = TOKEN_END;
     return binding;
@@ -64,8 +66,7 @@ static Meaning interpret(Parser *parser, const char *name, const char *spelt, bo
     return meaning;
 }
 
-/* Not inlined, so that the buffers are no part of the grammar's recursive frames. */
-__attribute__((noinline)) Meaning parser_look_up(Parser *parser, bool is_called) {
+OWN_FRAME Meaning parser_look_up(Parser *parser, bool is_called) {
     char name[LIMIT_NAME_BYTES + 1] = "", spelt[LIMIT_NAME_BYTES + 1];
     const size_t length = (size_t)(parser->token.end - parser->token.name);
     if (length < sizeof name)

@@ -46,14 +46,14 @@ static const Infix infixes[TOKEN_COLON + 1] = {
 /* Reads operators of level `lowest` and above. */
 static Expr parse_level(Parser *parser, Level lowest);
 
-__attribute__((noinline)) static void advance(Parser *parser) {
+OWN_FRAME static void advance(Parser *parser) {
     if (parser->status != STATUS_OK)
         return;
     parser->previous = parser->token.start;
     parser->token = lexer_next(parser->token.end);
 }
 
-__attribute__((noinline)) static bool bracket_follows(const Parser *parser) {
+OWN_FRAME static bool bracket_follows(const Parser *parser) {
     return lexer_next(parser->token.end).kind == TOKEN_OPEN;
 }
 
@@ -163,7 +163,7 @@ static Expr parse_prefixed(Parser *parser) {
     return expr_not(parser->pool, operand);
 }
 
-static Expr parse_operand(Parser *parser) {
+OWN_FRAME static Expr parse_operand(Parser *parser) {
     const char *start = parser->token.start;
     Expr expr;
     switch (parser->token.kind) {

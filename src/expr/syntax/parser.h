@@ -6,6 +6,10 @@
 #include "expr/syntax/builtins.h"
 #include "expr/syntax/lexer.h"
 
+/* Keeps a function's locals out of the grammar's recursive frames, which must fit a thread's stack.
+ */
+#define OWN_FRAME __attribute__((noinline))
+
 /* After the first mistake `status` is set, the token is TOKEN_END, and every function unwinds
  * without a further message. */
 typedef struct {
