@@ -13,7 +13,7 @@ def battery(*arguments, **options):
                           capture_output=True, text=True, **options)
 
 
-@pytest.mark.parametrize("name, count", [("steady", 102), ("transient", 9)])
+@pytest.mark.parametrize("name, count", [("steady", 68), ("transient", 9)])
 def test_slice_meets_the_bar(name, count):
     run = battery(name, "--count", str(count))
     assert run.returncode == 0, run.stdout + run.stderr

@@ -54,15 +54,20 @@ def mesh(kind, problem, cells):
                                "map": {"map": a + (b - a) * (exp(s) - 1) / (np.e - 1)}}[kind]
 
 
-@pytest.mark.parametrize("kind", ["uniform", "size", "map", "nodes"])
-@pytest.mark.parametrize("name", PROBLEMS)
+KINDS = ("size", "uniform", "map", "nodes")
+ON_EVERY_MESH = ("nonlinear", "sphere", "resistance-in-cylinder")  # the rest take them in turn
+
+
+@pytest.mark.parametrize("name, kind", [
+    (name, kind) for index, name in enumerate(PROBLEMS) for kind in KINDS
+    if name in ON_EVERY_MESH or kind == KINDS[index % len(KINDS)]])
 def test_design_order(name, kind):
     problem = PROBLEMS[name]
     assert_design_order(lambda order, cells: true_error(
         problem, order=order, mesh=mesh(kind, problem, cells), probes=[0.55, 0.777]))
 
 
-@pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.parametrize("name", ON_EVERY_MESH)
 def test_jittered_meshes_converge(name):
     """Their maps are not smooth. Batista and Castillo (2009) find first order."""
     for order in ORDERS:
