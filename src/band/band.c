@@ -3,6 +3,8 @@
 #include <lapacke.h>
 #include <string.h>
 
+#include "band/substitute.h"
+
 void band_create(Band *band, size_t size, size_t half, Arena *arena) {
     *band = (Band){.size = size, .half = half};
     band->entries = ARENA_NEW(arena, double, size *band_column_height(half));
@@ -19,27 +21,38 @@ static void scale_rows(const Band *band, double *values) {
         values[i] *= band->row_scale[i];
 }
 
+/* What brings each scaled row back near 1 after a shift of this size. */
+static void rescale(const Band *band, double shift, const double *mass, double *factors) {
+    for (size_t row = 0; row < band->size; row++)
+        factors[row] = 1 / (1 + fabs(shift * mass[row]) * band->row_scale[row]);
+}
+
 /* The rows that cross `column` are [*first, *end). */
 static void column_rows(const Band *band, size_t column, size_t *first, size_t *end) {
     *first = column > band->half ? column - band->half : 0;
     *end = column + band->half < band->size ? column + band->half + 1 : band->size;
 }
 
-/* What brings a scaled row back near 1 after a shift of this size. */
-static double rescaling(const Band *band, size_t row, double shift, const double *mass) {
-    return 1 / (1 + fabs(shift * mass[row]) * band->row_scale[row]);
-}
-
 void band_shift(Band *result, const Band *band, double shift, const double *mass) {
-    for (size_t row = 0; row < band->size; row++) {
-        const double factor = rescaling(band, row, shift, mass);
+    double *factors = result->row_scale;
+    rescale(band, shift, mass, factors);
+    for (size_t column = 0; column < band->size; column++) {
         size_t first, end;
-        column_rows(band, row, &first, &end);
-        for (size_t column = first; column < end; column++)
-            *band_entry(result, row, column) = factor * *band_entry(band, row, column);
-        result->row_scale[row] = factor * band->row_scale[row];
+        column_rows(band, column, &first, &end);
+        const double *restrict from = band_entry(band, 0, column);
+        double *restrict to = band_entry(result, 0, column);
+        for (size_t row = first; row < end; row++)
+            to[row] = factors[row] * from[row];
+    }
+    for (size_t row = 0; row < band->size; row++) {
+        result->row_scale[row] *= band->row_scale[row];
         *band_entry(result, row, row) += shift * mass[row] * result->row_scale[row];
     }
+}
+
+void band_add_diagonal(Band *band, double shift, const double *mass) {
+    for (size_t row = 0; row < band->size; row++)
+        *band_entry(band, row, row) += shift * mass[row] * band->row_scale[row];
 }
 
 bool band_solve(Band *band, double *rhs) {
@@ -49,19 +62,15 @@ bool band_solve(Band *band, double *rhs) {
                               band->pivots, rhs, size) == 0;
 }
 
-static void substitute(const Band *band, char transposed, double *rhs) {
-    const int size = (int)band->size, half = (int)band->half;
-    LAPACKE_dgbtrs_work(LAPACK_COL_MAJOR, transposed, size, half, half, 1, band->entries,
-                        3 * half + 1, band->pivots, rhs, size);
-}
-
 void band_solve_again(const Band *band, double *rhs) {
     scale_rows(band, rhs);
-    substitute(band, 'N', rhs);
+    substitute_real(band, rhs);
 }
 
 void band_solve_transposed(const Band *band, double *rhs) {
-    substitute(band, 'T', rhs);
+    const int size = (int)band->size, half = (int)band->half;
+    LAPACKE_dgbtrs_work(LAPACK_COL_MAJOR, 'T', size, half, half, 1, band->entries, 3 * half + 1,
+                        band->pivots, rhs, size);
     scale_rows(band, rhs);
 }
 
@@ -74,36 +83,31 @@ void complex_band_create(ComplexBand *band, size_t size, size_t half, Arena *are
 
 void complex_band_shift(ComplexBand *result, const Band *band, double complex shift,
                         const double *mass) {
-    const double size = cabs(shift);
-    for (size_t row = 0; row < band->size; row++) {
-        const double factor = rescaling(band, row, size, mass);
+    double *factors = result->row_scale;
+    rescale(band, cabs(shift), mass, factors);
+    for (size_t column = 0; column < band->size; column++) {
         size_t first, end;
-        column_rows(band, row, &first, &end);
-        for (size_t column = first; column < end; column++) {
-            const double *entry = band_entry(band, row, column);
-            result->entries[entry - band->entries] = factor * *entry;
-        }
-        result->row_scale[row] = factor * band->row_scale[row];
+        column_rows(band, column, &first, &end);
+        const double *restrict from = band_entry(band, 0, column);
+        double complex *restrict to = result->entries + (from - band->entries);
+        for (size_t row = first; row < end; row++)
+            to[row] = factors[row] * from[row];
+    }
+    for (size_t row = 0; row < band->size; row++) {
+        result->row_scale[row] *= band->row_scale[row];
         result->entries[band_entry(band, row, row) - band->entries] +=
             shift * (mass[row] * result->row_scale[row]);
     }
 }
 
-static void scale_complex_rows(const ComplexBand *band, double complex *values) {
+bool complex_band_factor(ComplexBand *band) {
+    const int size = (int)band->size, half = (int)band->half;
+    return LAPACKE_zgbtrf_work(LAPACK_COL_MAJOR, size, size, half, half, band->entries,
+                               3 * half + 1, band->pivots) == 0;
+}
+
+void complex_band_solve(const ComplexBand *band, double complex *rhs) {
     for (size_t i = 0; i < band->size; i++)
-        values[i] *= band->row_scale[i];
-}
-
-bool complex_band_solve(ComplexBand *band, double complex *rhs) {
-    const int size = (int)band->size, half = (int)band->half;
-    scale_complex_rows(band, rhs);
-    return LAPACKE_zgbsv_work(LAPACK_COL_MAJOR, size, half, half, 1, band->entries, 3 * half + 1,
-                              band->pivots, rhs, size) == 0;
-}
-
-void complex_band_solve_again(const ComplexBand *band, double complex *rhs) {
-    const int size = (int)band->size, half = (int)band->half;
-    scale_complex_rows(band, rhs);
-    LAPACKE_zgbtrs_work(LAPACK_COL_MAJOR, 'N', size, half, half, 1, band->entries, 3 * half + 1,
-                        band->pivots, rhs, size);
+        rhs[i] *= band->row_scale[i];
+    substitute_complex(band, rhs);
 }

@@ -41,8 +41,11 @@ static inline void band_set_row(Band *band, size_t row, size_t column, const dou
         entry[i * stride] = scale * values[i];
 }
 
-/* result = band + shift diag(mass), for matrices of one shape. `result` may be `band`. */
+/* result = band + shift diag(mass), for two matrices of one shape. */
 void band_shift(Band *result, const Band *band, double shift, const double *mass);
+
+/* The same in place, keeping the row scales. */
+void band_add_diagonal(Band *band, double shift, const double *mass);
 
 /* Overwrites the matrix with its factors and `rhs` with the solution. False at a zero pivot. */
 bool band_solve(Band *band, double *rhs);
@@ -62,7 +65,7 @@ typedef struct {
 void complex_band_create(ComplexBand *band, size_t size, size_t half, Arena *arena);
 void complex_band_shift(ComplexBand *result, const Band *band, double complex shift,
                         const double *mass);
-bool complex_band_solve(ComplexBand *band, double complex *rhs);
-void complex_band_solve_again(const ComplexBand *band, double complex *rhs);
+bool complex_band_factor(ComplexBand *band);
+void complex_band_solve(const ComplexBand *band, double complex *rhs);
 
 #endif

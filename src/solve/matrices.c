@@ -93,7 +93,11 @@ static Status linearise(Steady *steady, const Solution *solution, Error *error) 
     TRY(system_evaluate(system, t, system->solution.u, NULL, error));
     TRY(upwind_update(system, &steady->peclet, error));
     TRY(system_residual(system, t, system->solution.u, NULL, steady->newton.low, error));
-    return system_jacobian(system, &steady->band, error);
+    TRY(system_jacobian(system, &steady->band, error));
+    /* The ghost-point scheme folds K into its end rows; G is exported without it. */
+    return operators_build(&system->operators, &system->model->stencils, system_mesh(system),
+                           (int)system->model->problem->geometry, system->model->problem->origin,
+                           &system->arena, error);
 }
 
 static Status fill(const Steady *steady, Arena *arena, SparseMatrix *matrices, Error *error) {

@@ -147,7 +147,10 @@ static void solves_straight_lines_exactly(Variant variant) {
 
 /* A jittered mesh has no smooth map, and every scheme falls to first order or so on it. */
 static void converges_at_its_order(Variant variant) {
-    const size_t coarse = variant.order == 8 ? 96 : 192, ratio = variant.mesh == JITTERED ? 16 : 2;
+    /* Over a wide range, since on the way the errors of the closures and the interior may cancel.
+     */
+    const size_t coarse = variant.mesh == JITTERED ? 192 : CELLS,
+                 ratio = variant.order == 8 && variant.mesh != JITTERED ? 8 : 16;
     double errors[2];
     for (size_t i = 0; i < 2; i++) {
         Fixture f;

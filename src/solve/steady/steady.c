@@ -60,7 +60,7 @@ static Status factor(void *context, double *rhs, Error *error) {
     steady->band_used = true;
     TRY(system_jacobian(&steady->system, &steady->band, error));
     if (steady->anchor)
-        band_shift(&steady->band, &steady->band, steady->shift, steady->system.operators.volume);
+        band_add_diagonal(&steady->band, steady->shift, steady->system.operators.volume);
     floating_pin(&steady->floating, &steady->system, &steady->band);
     if (!band_solve(&steady->band, rhs))
         return STATUS_SINGULAR;

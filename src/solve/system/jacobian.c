@@ -155,11 +155,8 @@ static void edge_rows(const System *system, size_t b, Band *band) {
     double strength[2];
     system_point_source(system, block, strength);
     Row row = {.first = left.first};
-    const bool gradients = system_joins_gradients(system, block);
-    add_to_row(&row, left.first, left.count, gradients ? 1 : -1,
-               gradients ? left.gradient : left.flux);
-    add_to_row(&row, right.first, right.count, gradients ? -1 : 1,
-               gradients ? right.gradient : right.flux);
+    add_to_row(&row, left.first, left.count, -1, left.flux);
+    add_to_row(&row, right.first, right.count, 1, right.flux);
     add_entry(&row, point, -strength[1]);
     band_set_row(band, point, row.first, row.entries, row.count);
     if (block->joint != JOINT_GAP)

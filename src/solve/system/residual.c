@@ -160,11 +160,6 @@ static Status edge_equations(const System *system, size_t b, double *residual, E
     const Block *block = &system_mesh(system)->blocks[b];
     const Junction *junction = &system->model->junctions[block->piece];
     const size_t point = block_last_point(block);
-    if (system_joins_gradients(system, block)) {
-        const double *gradient = system->solution.gradient + block_last_node(block);
-        residual[point] = gradient[0] - gradient[1];
-        return STATUS_OK;
-    }
     const double left = system_edge_flux(system, b, 1), *u = system->u;
     double strength[2];
     system_point_source(system, block, strength);

@@ -1,6 +1,5 @@
 #include "solve/system/sampling.h"
 
-#include <float.h>
 #include <math.h>
 
 #include "mesh/lagrange.h"
@@ -74,11 +73,11 @@ static Status blame(const System *system, Term term, size_t index, Error *error)
     return blame_term(system->model, term, layer_of(system, block), place, error);
 }
 
-static size_t first_below(const double *values, size_t first, size_t end, double least) {
+static size_t first_not_above_zero(const double *values, size_t first, size_t end) {
     bool found = false;
     for (size_t i = first; i < end; i++)
-        found |= values[i] < least;
-    while (found && values[first] >= least)
+        found |= values[i] <= 0;
+    while (found && values[first] > 0)
         first++;
     return found ? first : SIZE_MAX;
 }
@@ -89,14 +88,12 @@ static size_t first_not_positive(const System *system, Term term, const Sample *
     const Mesh *mesh = system_mesh(system);
     size_t found = SIZE_MAX;
     for (size_t b = 0; term == TERM_CAPACITY && found == SIZE_MAX && b < mesh->block_count; b++)
-        found = first_below(sample->values[0], mesh->blocks[b].first_point + 1,
-                            block_last_point(&mesh->blocks[b]), DBL_TRUE_MIN);
+        found = first_not_above_zero(sample->values[0], mesh->blocks[b].first_point + 1,
+                                     block_last_point(&mesh->blocks[b]));
     if (term != (model_has(model, TERM_FLUX) ? TERM_FLUX : TERM_FLUX_SLOPES))
         return found;
-    /* In time, a K that depends on u may be zero ahead of a front. */
-    const double least = term == TERM_FLUX && model->transient ? 0 : DBL_TRUE_MIN;
-    return first_below(sample->values[term == TERM_FLUX], model->ends[0].vanishing,
-                       mesh->node_count - model->ends[1].vanishing, least);
+    return first_not_above_zero(sample->values[term == TERM_FLUX], model->ends[0].vanishing,
+                                mesh->node_count - model->ends[1].vanishing);
 }
 
 static Status check(const System *system, Term term, Sample *sample, size_t count, Error *error) {

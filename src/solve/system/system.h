@@ -78,14 +78,6 @@ double system_supply(const System *system, size_t point);
 /* The flux through a block's left (0) or right (1) edge, as its edge equation sees it. */
 double system_edge_flux(const System *system, size_t block, size_t side);
 
-/* Whether the equation at a block's right edge equates gradients in place of fluxes. It is the same
- * thing, but it holds up where a K that depends on u is zero. */
-static inline bool system_joins_gradients(const System *system, const Block *block) {
-    const Model *model = system->model;
-    return block->joint == JOINT_SMOOTH && model->transient && model_has(model, TERM_FLUX) &&
-           !model->convects;
-}
-
 /* The point source at a block's right edge, and its slope by u. */
 void system_point_source(const System *system, const Block *block, double values[2]);
 

@@ -141,9 +141,9 @@ static Status stage_factor(void *context, double *rhs, Error *error) {
         complex_band_shift(&factors->pair, &stepper->jacobian, eigenvalues[1] / step,
                            stepper->mass);
         decouple(stage, rhs);
-        if (!band_solve(&factors->real, stepper->real_work) ||
-            !complex_band_solve(&factors->pair, stepper->pair_work))
+        if (!band_solve(&factors->real, stepper->real_work) || !complex_band_factor(&factors->pair))
             return STATUS_SINGULAR;
+        complex_band_solve(&factors->pair, stepper->pair_work);
         recouple(stage, rhs);
     }
     factors->step = step;
@@ -160,7 +160,7 @@ static void stage_solve(void *context, double *rhs) {
     }
     decouple(stage, rhs);
     band_solve_again(&stage->factors->real, stage->stepper->real_work);
-    complex_band_solve_again(&stage->factors->pair, stage->stepper->pair_work);
+    complex_band_solve(&stage->factors->pair, stage->stepper->pair_work);
     recouple(stage, rhs);
 }
 
