@@ -1,21 +1,46 @@
 #include "base/arena.h"
 
+#include <malloc.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 struct ArenaChunk {
     ArenaChunk *next;
+    void *mapping; /* NULL if the chunk is from calloc */
+    size_t mapped;
     max_align_t data[];
 };
 
+enum { HUGE_PAGE = 2 << 20, LARGE = 2 * HUGE_PAGE };
+
+/* On a large mesh page faults cost more than the solve, so large arrays ask for huge pages. They
+ * start at different offsets, or they would all compete for the same cache lines. */
+static ArenaChunk *map_chunk(const Arena *arena, size_t bytes) {
+    const size_t offset = arena->mappings % 32 * 1088,
+                 mapped = bytes + offset + 2 * (size_t)HUGE_PAGE;
+    char *mapping = mmap(NULL, mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (mapping == MAP_FAILED)
+        return NULL;
+#ifdef MADV_HUGEPAGE
+    madvise(mapping, mapped, MADV_HUGEPAGE);
+#endif
+    ArenaChunk *chunk = (ArenaChunk *)(mapping + (0 - (uintptr_t)mapping) % HUGE_PAGE + offset);
+    chunk->mapping = mapping;
+    chunk->mapped = mapped;
+    return chunk;
+}
+
 void *arena_alloc(Arena *arena, size_t count, size_t size) {
-    const bool fits = size == 0 || count <= (PTRDIFF_MAX - sizeof(ArenaChunk)) / size;
-    ArenaChunk *chunk = fits ? calloc(1, sizeof(ArenaChunk) + count * size) : NULL;
+    const bool fits = size == 0 || count <= PTRDIFF_MAX / 2 / size;
+    const size_t bytes = sizeof(ArenaChunk) + count * size;
+    ArenaChunk *chunk = !fits ? NULL : bytes < LARGE ? calloc(1, bytes) : map_chunk(arena, bytes);
     if (!chunk) {
         arena->failed = true;
         return NULL;
     }
+    arena->mappings += chunk->mapping != NULL;
     chunk->next = arena->chunks;
     arena->chunks = chunk;
     return chunk->data;
@@ -31,8 +56,19 @@ char *arena_copy_text(Arena *arena, const char *text, size_t length) {
 void arena_free(Arena *arena) {
     while (arena->chunks) {
         ArenaChunk *next = arena->chunks->next;
-        free(arena->chunks);
+        if (arena->chunks->mapping)
+            munmap(arena->chunks->mapping, arena->chunks->mapped);
+        else
+            free(arena->chunks);
         arena->chunks = next;
     }
     arena->failed = false;
+}
+
+void arena_tune_heap(void) {
+#ifdef M_TOP_PAD
+    mallopt(M_MMAP_THRESHOLD, LARGE);
+    mallopt(M_TRIM_THRESHOLD, 256 << 20);
+    mallopt(M_TOP_PAD, 64 << 20);
+#endif
 }

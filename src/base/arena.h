@@ -11,6 +11,7 @@ typedef struct ArenaChunk ArenaChunk;
 /* Starts zeroed. It may be moved: what it handed out stays in place. */
 typedef struct {
     ArenaChunk *chunks;
+    unsigned mappings;
     bool failed;
 } Arena;
 
@@ -23,5 +24,9 @@ char *arena_copy_text(Arena *arena, const char *text, size_t length);
 
 /* Leaves the arena empty and usable. */
 void arena_free(Arena *arena);
+
+/* Asks the C library to keep freed memory, since solvers soon need it again and faulting it back in
+ * is slow. Call it once, before any thread starts. */
+void arena_tune_heap(void);
 
 #endif

@@ -1,6 +1,5 @@
 #include "study/sweep.h"
 
-#include <malloc.h>
 #include <sched.h>
 #include <stdlib.h>
 
@@ -44,14 +43,6 @@ static Status load(SweepCommand *command, Error *error) {
     return point_build_any(&builder, &command->sample, error);
 }
 
-/* Memory given back after each point must be faulted in again, and that makes threads queue. */
-static void keep_freed_memory(void) {
-#ifdef M_TOP_PAD
-    mallopt(M_MMAP_THRESHOLD, 32 << 20);
-    mallopt(M_TOP_PAD, 64 << 20);
-#endif
-}
-
 static void show_progress(void *context, double fraction) {
     progress_update(context, fraction);
 }
@@ -78,7 +69,6 @@ static Status solve_points(SweepCommand *command, Error *error) {
         TRY(file_make_folder(command->state, error));
         plan.folder = command->state;
     }
-    keep_freed_memory();
     const Status status = sweep_run(&plan, &command->sweep, error);
     progress_clear(&progress);
     return status;
