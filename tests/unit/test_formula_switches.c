@@ -94,8 +94,9 @@ static void each_side_sees_its_own_branch(void **state) {
         for (int order = 0; order < 2; order++, expr = expr_derivative(bench->pool, expr, VAR_X))
             for (const Switch *s = found.at; s < found.at + found.count; s++) {
                 assert_true(s->above - s->below < 1e-14);
-                if (s->at > 0) assert_within(bench_evaluate(bench, expr, s->below),
-                              bench_evaluate(bench, expr, s->at - 1e-7), 1e-5);
+                if (s->at > 0)
+                    assert_within(bench_evaluate(bench, expr, s->below),
+                                  bench_evaluate(bench, expr, s->at - 1e-7), 1e-5);
                 if (s->at > 0 || order == 0) /* at 0, the slope of sin(x)/x is all rounding */
                     assert_within(bench_evaluate(bench, expr, s->above),
                                   bench_evaluate(bench, expr, s->at + 1e-7), 1e-5);
@@ -145,7 +146,8 @@ static void every_knot_of_a_long_table_is_found(void **state) {
 }
 
 static void endless_switching_is_refused(void **state) {
-    static const char *const texts[] = {"floor(1e9*x)", "sign(sin(1/x))", "mod(1/x, 1)"};
+    static const char *const texts[] = {"floor(1e9*x)", "sign(sin(1/x))", "mod(1/x, 1)",
+                                        "mod(1, cos(2*x^3))"};
     Bench *bench = *state;
     for (size_t i = 0; i < COUNT(texts); i++) {
         Found found;

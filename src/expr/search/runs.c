@@ -15,13 +15,15 @@ double search_neighbour(const SwitchSearch *search, double point, double directi
     return fabs(next - point) < least ? point + direction * least : next;
 }
 
-/* Whether switches have kept coming at a rate far past the limit, as those of sin(1/x) do. Counting
- * them all would take seconds. */
+/* Whether the latest batch of switches came at a rate far past the limit, as those of sin(1/x) do.
+ * Counting them all would take seconds. */
 static bool is_hopeless(const Runs *runs, double reached) {
-    const Interval range = runs->condition->range;
-    const double share = (reached - range.low) / (range.high - range.low);
-    return !runs->condition->table && runs->switch_count > LIMIT_SWITCHES / 50 &&
-           (double)runs->switch_count > 10.0 * LIMIT_SWITCHES * share;
+    enum { BATCH = LIMIT_SWITCHES / 50 };
+    const SwitchSearch *search = runs->search;
+    if (runs->condition->table || runs->switch_count <= BATCH || search->outcome != SEARCH_FINE)
+        return false;
+    const double span = reached - search->found[search->count - BATCH].below;
+    return BATCH * search->extent > 10.0 * LIMIT_SWITCHES * span;
 }
 
 static void add_switch(Runs *runs, Switch added) {
