@@ -33,7 +33,7 @@ static void column_rows(const Band *band, size_t column, size_t *first, size_t *
     *end = column + band->half < band->size ? column + band->half + 1 : band->size;
 }
 
-void band_shift(Band *result, const Band *band, double shift, const double *mass) {
+WIDE_VECTORS void band_shift(Band *result, const Band *band, double shift, const double *mass) {
     double *factors = result->row_scale;
     rescale(band, shift, mass, factors);
     for (size_t column = 0; column < band->size; column++) {
@@ -81,8 +81,8 @@ void complex_band_create(ComplexBand *band, size_t size, size_t half, Arena *are
     band->pivots = ARENA_NEW(arena, int, size);
 }
 
-void complex_band_shift(ComplexBand *result, const Band *band, double complex shift,
-                        const double *mass) {
+WIDE_VECTORS void complex_band_shift(ComplexBand *result, const Band *band, double complex shift,
+                                     const double *mass) {
     double *factors = result->row_scale;
     rescale(band, cabs(shift), mass, factors);
     for (size_t column = 0; column < band->size; column++) {

@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-#define KERNEL __attribute__((always_inline)) static inline
-
 #define FOR_USUAL_BANDWIDTHS(kernel, band, values)                                                 \
     switch ((band)->half) {                                                                        \
     case 2:                                                                                        \

@@ -3,23 +3,19 @@
 #include <math.h>
 #include <string.h>
 
-double vector_norm(const double *values, size_t count) {
-    /* Independent lanes keep the pipeline full. 0 * v is NaN exactly when v is not finite. */
-    enum { LANES = 4 };
-    double largest[LANES] = {0}, poison[LANES] = {0};
-    size_t i = 0;
-    for (; i + LANES <= count; i += LANES)
-        for (size_t lane = 0; lane < LANES; lane++) {
-            largest[lane] = larger(largest[lane], fabs(values[i + lane]));
-            poison[lane] += 0 * values[i + lane];
-        }
-    for (; i < count; i++) {
-        largest[0] = larger(largest[0], fabs(values[i]));
-        poison[0] += 0 * values[i];
+/* Magnitudes are ordered as their bits are, with NaN above infinity, and integer maxima vectorise.
+ */
+WIDE_VECTORS double vector_norm(const double *values, size_t count) {
+    int64_t largest = 0;
+    for (size_t i = 0; i < count; i++) {
+        int64_t bits;
+        memcpy(&bits, &values[i], sizeof bits);
+        bits &= INT64_MAX;
+        largest = bits > largest ? bits : largest;
     }
-    if (isnan(poison[0] + poison[1] + poison[2] + poison[3]))
-        return INFINITY;
-    return larger(larger(largest[0], largest[1]), larger(largest[2], largest[3]));
+    double norm;
+    memcpy(&norm, &largest, sizeof norm);
+    return isnan(norm) ? INFINITY : norm;
 }
 
 size_t vector_first_not_finite(const double *values, size_t count) {
@@ -49,7 +45,7 @@ void vector_fill(double *values, double value, size_t count) {
         values[i] = value;
 }
 
-void vector_add(double *to, double factor, const double *from, size_t count) {
+WIDE_VECTORS void vector_add(double *to, double factor, const double *from, size_t count) {
     for (size_t i = 0; i < count; i++)
         to[i] += factor * from[i];
 }

@@ -3,6 +3,18 @@
 #define BASE_VECTOR_H
 
 #include <stddef.h>
+#include <stdint.h>
+
+/* Compiles a function for AVX2 as well, to be chosen at run time. The results are the same. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
+    !defined(__SANITIZE_ADDRESS__)
+#define WIDE_VECTORS __attribute__((target_clones("avx2", "default")))
+#else
+#define WIDE_VECTORS
+#endif
+
+/* For a function that is called with constants, so that its loops unroll. */
+#define KERNEL __attribute__((always_inline)) static inline
 
 /* The largest magnitude; infinite if any entry is not finite. */
 double vector_norm(const double *values, size_t count);

@@ -40,17 +40,21 @@ typedef struct {
     size_t most;
 } Growth;
 
-static bool can_split(const Tree *tree, const Leaf *leaf) {
+static double narrowest(const Tree *tree, const Leaf *leaf) {
     const double rounding = DBL_EPSILON * larger(fabs(leaf->from), fabs(leaf->to));
-    return leaf->to - leaf->from > larger(tree->least_width, 256 * rounding);
+    return larger(tree->least_width, 128 * rounding);
 }
 
 static bool grow(Growth *growth, size_t index, Leaf leaf) {
-    if (!growth->split || growth->grown.count > growth->most || !can_split(&growth->grown, &leaf) ||
-        !growth->split(growth->context, index, &leaf))
+    const bool open = growth->split && growth->grown.count <= growth->most;
+    const double share = open ? growth->split(growth->context, index, &leaf) : 0;
+    const double width = leaf.to - leaf.from, least = larger(smaller(share, 1 - share) * width,
+                                                             narrowest(&growth->grown, &leaf));
+    if (share == 0 || width < 2 * least)
         return append(&growth->grown, leaf);
-    const double width = leaf.to - leaf.from, quantum = ldexp(1, ilogb(width) - 3);
-    const double middle = round((leaf.from + width / 2) / quantum) * quantum;
+    const double quantum = ldexp(1, ilogb(least) - 2);
+    const double middle =
+        round((share < 0.5 ? leaf.from + least : leaf.to - least) / quantum) * quantum;
     const Leaf left = {leaf.from, middle, leaf.piece, leaf.level + 1, leaf.path << 1};
     const Leaf right = {middle, leaf.to, leaf.piece, leaf.level + 1, leaf.path << 1 | 1};
     return grow(growth, index, left) && grow(growth, index, right);
@@ -85,14 +89,14 @@ Status tree_adapt(Tree *result, const Tree *tree, SplitRule *split, MergeRule *m
     return STATUS_OK;
 }
 
-static bool dwarfs_neighbour(const void *context, size_t index, const Leaf *leaf) {
+static double dwarfs_neighbour(const void *context, size_t index, const Leaf *leaf) {
     const Tree *tree = context;
     const Leaf *before = index > 0 ? &tree->leaves[index - 1] : NULL;
     const Leaf *after = index + 1 < tree->count ? &tree->leaves[index + 1] : NULL;
-    return (before && before->piece == leaf->piece && before->to == leaf->from &&
-            before->level > leaf->level + 1) ||
-           (after && after->piece == leaf->piece && after->from == leaf->to &&
-            after->level > leaf->level + 1);
+    return halve_if((before && before->piece == leaf->piece && before->to == leaf->from &&
+                     before->level > leaf->level + 1) ||
+                    (after && after->piece == leaf->piece && after->from == leaf->to &&
+                     after->level > leaf->level + 1));
 }
 
 Status tree_balance(Tree *tree, Error *error) {

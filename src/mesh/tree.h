@@ -23,8 +23,13 @@ typedef struct {
     size_t count, capacity;
 } Tree;
 
-/* Asked of a leaf, `index` in the old tree, and of its halves in turn while the answer is yes. */
-typedef bool SplitRule(const void *context, size_t index, const Leaf *leaf);
+/* Asked of a leaf, `index` in the old tree, and of its parts in turn while it cuts them. Gives the
+ * share of the leaf to the left of the cut, or 0 for none. */
+typedef double SplitRule(const void *context, size_t index, const Leaf *leaf);
+
+static inline double halve_if(bool condition) {
+    return condition ? 0.5 : 0;
+}
 
 /* Asked of the parent of leaves `index` and `index + 1`. */
 typedef bool MergeRule(const void *context, size_t index, const Leaf *parent);

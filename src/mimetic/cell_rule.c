@@ -1,6 +1,6 @@
 #include "mimetic/cell_rule.h"
 
-#include <stddef.h>
+#include "base/vector.h"
 
 /* The 16-point Gauss rule on [0, 1], with its places rounded to multiples of 2^-20 so that in a
  * block they are exact doubles, and the weights that are then exact to degree 15. It is symmetric.
@@ -49,9 +49,12 @@ void cell_rule_derive(CellRule *rule) {
     }
 }
 
-void cell_rule_apply(const CellRule *rule, const double *samples, double width, double *integrals) {
+WIDE_VECTORS void cell_rule_apply(const CellRule *rule, const double *samples, double width,
+                                  double *integrals) {
     double sums[CELL_RULE] = {0};
+#pragma GCC unroll 1
     for (size_t i = 0; i < CELL_RULE; i++)
+#pragma GCC unroll 4
         for (size_t cell = 0; cell < CELL_RULE; cell++)
             sums[cell] += rule->weights[i][cell] * samples[i];
     for (size_t cell = 0; cell < CELL_RULE; cell++)

@@ -73,29 +73,35 @@ double interpolate_nodes(const Mesh *mesh, const Block *block, int order, const 
                              larger((x - block->from) / block_spacing(block), 0));
 }
 
-/* Between uniform blocks that are halves or doubles of each other the same few positions come up
- * again and again: quarters of a cell. Their windows are kept. */
-enum { KEPT_CELLS = 64 };
+/* Between uniform blocks that are halves or doubles of each other, every position is a whole number
+ * of quarter cells, and away from the edges the windows repeat from cell to cell. They are kept. */
+enum {
+    NEAR_EDGE = LAGRANGE_MAX_POINTS / 2,
+    KEPT_CELLS = 2 * NEAR_EDGE + 1,
+    SLOTS = 4 * KEPT_CELLS + 1
+};
 
 typedef struct {
-    size_t cells;
-    bool known[4 * KEPT_CELLS + 1];
-    Window windows[4 * KEPT_CELLS + 1];
+    bool known[SLOTS];
+    Window windows[SLOTS]; /* for a block of KEPT_CELLS cells */
 } KeptWindows;
 
 static double interpolate_kept(KeptWindows *kept, const Block *block, int order,
                                const double *values, double index) {
-    const double quarters = 4 * index;
-    const size_t slot = (size_t)(larger(quarters, 0) + 0.5);
-    if (block->cells != kept->cells || slot > 4 * kept->cells ||
-        fabs(quarters - (double)slot) > 1e-14) {
+    const size_t quarters = (size_t)(larger(4 * index, 0) + 0.5), cell = quarters / 4;
+    values += block->first_point;
+    if (block->cells < KEPT_CELLS || quarters > 4 * block->cells ||
+        fabs(4 * index - (double)quarters) > 1e-14) {
         const Window window = uniform_window(block->cells, order, index);
-        return apply(&window, values + block->first_point);
+        return apply(&window, values);
     }
+    const size_t past = cell > NEAR_EDGE ? cell - NEAR_EDGE : 0;
+    const size_t shift = past < block->cells - KEPT_CELLS ? past : block->cells - KEPT_CELLS;
+    const size_t slot = quarters - 4 * shift;
     if (!kept->known[slot])
-        kept->windows[slot] = uniform_window(block->cells, order, (double)slot / 4);
+        kept->windows[slot] = uniform_window(KEPT_CELLS, order, (double)slot / 4);
     kept->known[slot] = true;
-    return apply(&kept->windows[slot], values + block->first_point);
+    return apply(&kept->windows[slot], values + shift);
 }
 
 static bool same_block(const Block *a, const Block *b) {
@@ -104,10 +110,7 @@ static bool same_block(const Block *a, const Block *b) {
 
 void interpolate_mesh(const Mesh *from, const double *values, int order, const Mesh *to,
                       double *result) {
-    KeptWindows kept;
-    kept.cells = from->blocks[0].cells <= KEPT_CELLS ? from->blocks[0].cells : 0;
-    for (size_t slot = 0; slot <= 4 * kept.cells; slot++)
-        kept.known[slot] = false;
+    KeptWindows kept = {0};
     const Block *source = from->blocks, *const last = source + from->block_count - 1;
     for (const Block *block = to->blocks; block < to->blocks + to->block_count; block++) {
         while (source < last && source->to <= block->from)

@@ -1,8 +1,9 @@
 #include "mimetic/stencil.h"
 
-/* Always called with a constant `half`, so that each width gets its own vectorised loop. */
-static inline void apply_interior(const Stencil *stencil, size_t half, bool derivative,
-                                  const double *restrict in, size_t end, double *restrict out) {
+#include "base/vector.h"
+
+KERNEL void apply_interior(const Stencil *stencil, size_t half, bool derivative,
+                           const double *restrict in, size_t end, double *restrict out) {
     double weights[STENCIL_MAX_WIDTH / 2];
     for (size_t m = 0; m < half; m++)
         weights[m] = stencil->interior[half + m];
@@ -15,40 +16,36 @@ static inline void apply_interior(const Stencil *stencil, size_t half, bool deri
     }
 }
 
-__attribute__((always_inline)) static inline void
-apply(const Stencil *stencil, bool derivative, const double *in, size_t outputs, double *out) {
-    const size_t end = outputs - stencil->rows;
-    switch (stencil->width) {
-    case 2:
-        apply_interior(stencil, 1, derivative, in, end, out);
-        break;
-    case 4:
-        apply_interior(stencil, 2, derivative, in, end, out);
-        break;
-    case 6:
-        apply_interior(stencil, 3, derivative, in, end, out);
-        break;
-    default:
-        apply_interior(stencil, 4, derivative, in, end, out);
-    }
+KERNEL void apply_closures(const Stencil *stencil, size_t columns, bool derivative,
+                           const double *restrict in, size_t outputs, double *restrict out) {
+    const double *last = in + outputs + 1 - columns;
     for (size_t r = 0; r < stencil->rows; r++) {
-        const size_t j = outputs - 1 - r;
-        const double left = in[r], right = in[j + 1];
-        out[r] = stencil_row_sum(stencil_row(stencil, outputs, r), in, left);
-        out[j] = stencil_row_sum(stencil_row(stencil, outputs, j), in, right);
-        if (!derivative) {
-            out[r] += left;
-            out[j] += right;
-        }
+        const double left = in[r], right = in[outputs - r];
+        out[r] = stencil_row_sum((StencilRow){0, columns, stencil->left[r]}, in, left) +
+                 (derivative ? 0 : left);
+        out[outputs - 1 - r] =
+            stencil_row_sum((StencilRow){0, columns, stencil->right[r]}, last, right) +
+            (derivative ? 0 : right);
     }
 }
 
-void stencil_differentiate(const Stencil *stencil, const double *in, size_t outputs, double *out) {
-    apply(stencil, true, in, outputs, out);
+KERNEL void apply_width(const Stencil *stencil, size_t width, bool derivative, const double *in,
+                        size_t outputs, double *out) {
+    apply_interior(stencil, width / 2, derivative, in, outputs - stencil->rows, out);
+    if (stencil->columns == width + 1)
+        apply_closures(stencil, width + 1, derivative, in, outputs, out);
+    else
+        apply_closures(stencil, stencil->columns, derivative, in, outputs, out);
 }
 
-void stencil_interpolate(const Stencil *stencil, const double *in, size_t outputs, double *out) {
-    apply(stencil, false, in, outputs, out);
+WIDE_VECTORS void stencil_differentiate(const Stencil *stencil, const double *in, size_t outputs,
+                                        double *out) {
+    WITH_CONSTANT_WIDTH(apply_width, stencil, stencil->width, true, in, outputs, out);
+}
+
+WIDE_VECTORS void stencil_interpolate(const Stencil *stencil, const double *in, size_t outputs,
+                                      double *out) {
+    WITH_CONSTANT_WIDTH(apply_width, stencil, stencil->width, false, in, outputs, out);
 }
 
 static void reverse(double *to, const double *from, size_t count, double sign) {

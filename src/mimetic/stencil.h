@@ -18,6 +18,13 @@ typedef struct {
     double right[STENCIL_MAX_ROWS][STENCIL_MAX_COLUMNS];
 } Stencil;
 
+/* kernel(first, width, ...), compiled once for each width. */
+#define WITH_CONSTANT_WIDTH(kernel, first, width, ...)                                             \
+    ((width) == 2   ? kernel(first, 2, __VA_ARGS__)                                                \
+     : (width) == 4 ? kernel(first, 4, __VA_ARGS__)                                                \
+     : (width) == 6 ? kernel(first, 6, __VA_ARGS__)                                                \
+                    : kernel(first, 8, __VA_ARGS__))
+
 typedef struct {
     size_t first, count;
     const double *weights;

@@ -52,9 +52,9 @@ static void edges_within_rounding_are_one(void **state) {
     mesh_free(&mesh);
 }
 
-static bool holds_a_third(const void *context, size_t index, const Leaf *leaf) {
+static double holds_a_third(const void *context, size_t index, const Leaf *leaf) {
     (void)context, (void)index;
-    return leaf->level < 30 && leaf->from < 1.0 / 3 && leaf->to > 1.0 / 3;
+    return halve_if(leaf->level < 30 && leaf->from < 1.0 / 3 && leaf->to > 1.0 / 3);
 }
 
 static bool always(const void *context, size_t index, const Leaf *parent) {

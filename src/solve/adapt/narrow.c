@@ -102,9 +102,10 @@ double narrow_widest_cell(const Narrow *narrow, double from, double to) {
     return widest;
 }
 
-bool narrow_splits(const void *narrow, size_t index, const Leaf *leaf) {
+double narrow_splits(const void *narrow, size_t index, const Leaf *leaf) {
     (void)index;
-    return leaf->to - leaf->from > BLOCK_CELLS * narrow_widest_cell(narrow, leaf->from, leaf->to);
+    return halve_if(leaf->to - leaf->from >
+                    BLOCK_CELLS * narrow_widest_cell(narrow, leaf->from, leaf->to));
 }
 
 typedef struct {
@@ -125,11 +126,12 @@ static size_t nodes_below(const Mesh *mesh, double x) {
     return low;
 }
 
-static bool start_splits(const void *context, size_t index, const Leaf *leaf) {
+static double start_splits(const void *context, size_t index, const Leaf *leaf) {
     const Start *start = context;
-    return leaf->to - leaf->from > start->widest || narrow_splits(start->narrow, index, leaf) ||
-           nodes_below(start->given, leaf->to) - nodes_below(start->given, leaf->from) >
-               ANSWER_BLOCK_CELLS + 1;
+    return halve_if(leaf->to - leaf->from > start->widest ||
+                    narrow_splits(start->narrow, index, leaf) > 0 ||
+                    nodes_below(start->given, leaf->to) - nodes_below(start->given, leaf->from) >
+                        ANSWER_BLOCK_CELLS + 1);
 }
 
 Status narrow_first_tree(Tree *tree, const Model *model, const Narrow *narrow, Error *error) {

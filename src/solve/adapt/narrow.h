@@ -32,7 +32,7 @@ void narrow_free(Narrow *narrow);
 double narrow_widest_cell(const Narrow *narrow, double from, double to);
 
 /* A SplitRule on a Narrow. */
-bool narrow_splits(const void *narrow, size_t index, const Leaf *leaf);
+double narrow_splits(const void *narrow, size_t index, const Leaf *leaf);
 
 /* The first tree: two blocks or more, resolving `narrow` and the given mesh. */
 Status narrow_first_tree(Tree *tree, const Model *model, const Narrow *narrow, Error *error);

@@ -53,8 +53,8 @@ Status refinement_split(Refinement *refinement, const Problem *problem, Marking 
     return STATUS_OK;
 }
 
-static bool is_whole(const void *tree, size_t index, const Leaf *leaf) {
-    return leaf->level == ((const Tree *)tree)->leaves[index].level;
+static double is_whole(const void *tree, size_t index, const Leaf *leaf) {
+    return halve_if(leaf->level == ((const Tree *)tree)->leaves[index].level);
 }
 
 Status refinement_split_all(Refinement *refinement, const Problem *problem, bool *changed,
@@ -81,7 +81,8 @@ static Status split_rough_blocks(Refinement *refinement, double target, bool *ch
                     clock_seconds() - refinement->started);
     /* While a block is far from resolved, the roughness of the others may be its doing. */
     const double others = worst > 1e-4 * scale ? 1e-3 * worst : 0;
-    const Marking marking = {NULL, blocks, larger(target * scale, others), stencils->order, 4};
+    const Marking marking = {NULL, blocks, larger(target * scale, others), stencils->order,
+                             4,    true};
     return refinement_split(refinement, system->model->problem, marking, changed, error);
 }
 

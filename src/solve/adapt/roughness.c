@@ -13,6 +13,8 @@ static const double differences[4][STENCIL_MAX_WIDTH + 1] = {{1, -2, 1},
 /* The error that a k-th difference of 1 typically stands for, closures included. */
 static const double error_constants[4] = {0.125, 0.025, 0.006, 0.002};
 
+static const double SLIVER = 1.0 / 16;
+
 Roughness roughness_measure(const Stencils *stencils, const Block *block, const double *u) {
     const size_t order = (size_t)stencils->order, cells = block->cells, windows = cells - order;
     const double *centres = u + block->first_point + 1;
@@ -33,22 +35,34 @@ Roughness roughness_measure(const Stencils *stencils, const Block *block, const 
         roughness.size[half] = constant * larger(inside[half], fabs(edge[half]));
         roughness.at_edge[half] =
             fabs(edge[half]) > 2 * inside[half] && fabs(edge[half]) > 300 * inside[1 - half];
+        roughness.hidden[half] = fabs(edge[half]) > 20 * inside[half];
     }
     return roughness;
 }
 
-bool roughness_splits(const void *context, size_t index, const Leaf *leaf) {
+double roughness_splits(const void *context, size_t index, const Leaf *leaf) {
     const Marking *marking = context;
     const Leaf *whole = &marking->tree->leaves[index];
     const Roughness *roughness = &marking->blocks[index];
     const int depth = leaf->level - whole->level;
+    const bool marked[2] = {roughness->size[0] > marking->target,
+                            roughness->size[1] > marking->target};
+    const bool shaved[2] = {marking->shaves && marked[0] && roughness->hidden[0],
+                            marking->shaves && marked[1] && roughness->hidden[1]};
+    if (shaved[0] && leaf->from == whole->from && depth == 0)
+        return SLIVER;
+    if (shaved[1] && leaf->to == whole->to && depth == shaved[0])
+        return 1 - SLIVER;
+    if (shaved[0] || shaved[1])
+        return 0;
     if (depth == 0)
-        return roughness_size(roughness) > marking->target;
+        return halve_if(marked[0] || marked[1]);
     const size_t half = leaf->path >> (depth - 1) & 1;
     if (roughness->at_edge[half])
-        return depth < (marking->edge_gain > 1 ? 4 : 8) &&
-               (half ? leaf->to == whole->to : leaf->from == whole->from) &&
-               ldexp(roughness->size[half], -marking->edge_gain * depth) > marking->target;
-    return depth < (marking->gain > 5 ? 2 : 3) &&
-           ldexp(roughness->size[half], -marking->gain * depth) > marking->target;
+        return halve_if(depth < (marking->edge_gain > 1 ? 4 : 8) &&
+                        (half ? leaf->to == whole->to : leaf->from == whole->from) &&
+                        ldexp(roughness->size[half], -marking->edge_gain * depth) >
+                            marking->target);
+    return halve_if(depth < (marking->gain > 5 ? 2 : 3) &&
+                    ldexp(roughness->size[half], -marking->gain * depth) > marking->target);
 }

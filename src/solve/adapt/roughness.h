@@ -10,6 +10,7 @@
 typedef struct {
     double size[2];  /* about the local error, in units of u */
     bool at_edge[2]; /* nearly all of it is at the edge: a thin layer or a singularity */
+    bool hidden[2];  /* and the centres see none of it: a layer thinner than a cell */
 } Roughness;
 
 Roughness roughness_measure(const Stencils *stencils, const Block *block, const double *u);
@@ -24,9 +25,10 @@ typedef struct {
     double target;
     int gain;      /* each halving divides the size by 2^gain */
     int edge_gain; /* the same next to a thin layer or a singularity, where it gains far less */
+    bool shaves; /* cut a sliver off towards a hidden layer, in place of halving again and again */
 } Marking;
 
 /* A SplitRule on a Marking: as many levels as should meet the target, within reason. */
-bool roughness_splits(const void *marking, size_t index, const Leaf *leaf);
+double roughness_splits(const void *marking, size_t index, const Leaf *leaf);
 
 #endif

@@ -38,7 +38,7 @@ Status steady_open_halved(Steady *fine, const Steady *coarse, Error *error) {
     if (status == STATUS_OK)
         status = steady_open(fine, system->model, &mesh, error);
     mesh_free(&mesh);
-    if (status == STATUS_OK)
+    if (status == STATUS_OK && !system->model->linear)
         steady_start_from(fine, &system->solution);
     return status;
 }
@@ -89,7 +89,7 @@ void steady_invert_transposed(const Steady *steady, double *rhs) {
 
 Status steady_iterate(Steady *steady, Error *error) {
     const Equations equations = {steady, residual, factor, solve};
-    steady->newton.factored = false;
+    steady->newton.factored &= steady->system.model->linear;
     const Status status =
         newton_solve(&steady->newton, &equations, steady->system.solution.u, error);
     steady->system.solution.iterations += steady->newton.iterations;
@@ -113,7 +113,8 @@ static Status lean_upwind(Steady *steady, Error *error) {
 }
 
 static Status solve_linear(Steady *steady, Error *error) {
-    TRY(lean_upwind(steady, error));
+    if (!steady->newton.factored)
+        TRY(lean_upwind(steady, error));
     const Status status = steady_iterate(steady, error);
     if (status != STATUS_SINGULAR && status != STATUS_NO_CONVERGENCE)
         return status;

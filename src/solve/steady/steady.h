@@ -26,7 +26,8 @@ typedef struct {
 Status steady_open(Steady *steady, const Model *model, Mesh *mesh, Error *error);
 void steady_close(Steady *steady);
 
-/* Opens `fine` on the mesh of `coarse` with every cell halved, and starts it from there. */
+/* Opens `fine` on the mesh of `coarse` with every cell halved, and starts it from there if it is
+ * nonlinear. */
 Status steady_open_halved(Steady *fine, const Steady *coarse, Error *error);
 
 void steady_start_from(Steady *steady, const Solution *solution);

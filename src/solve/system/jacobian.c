@@ -5,6 +5,7 @@
 #include "solve/system/upwind.h"
 
 enum { COLUMNS = STENCIL_MAX_COLUMNS, ROW_ROOM = 3 * COLUMNS, RING = 16 };
+enum { PADDING = STENCIL_MAX_WIDTH, PADDED = PADDING + 2 * STENCIL_MAX_WIDTH + 2 };
 
 /* The derivatives of a node's quantities by the values of u from point `first` on. */
 typedef struct {
@@ -61,41 +62,65 @@ static double supply_slope(const System *system, size_t by, size_t point) {
             (capacity ? capacity[point] * system->rate[point] : 0));
 }
 
-static void centre_rows(const System *system, size_t b, size_t first, size_t end, Band *band) {
+/* A node's rows between zeros, so that any row of the matrix can add them without regard to where
+ * they start and end. */
+typedef struct {
+    size_t first, end;
+    double flux[PADDED], value[PADDED];
+} PaddedRows;
+
+static void pad_node(const System *system, size_t b, size_t j, PaddedRows *padded) {
     const Block *block = &system_mesh(system)->blocks[b];
-    NodeRows ring[RING];
-    size_t derived = 0;
-    for (size_t i = first; i < end; i++) {
-        const StencilRow divergence =
-            stencil_row(&system->model->stencils.divergence, block->cells, i);
-        if (i == first)
-            derived = divergence.first > 0 ? divergence.first - 1 : 0;
-        for (; derived < divergence.first + divergence.count; derived++)
-            derive_node(system, b, derived, &ring[derived % RING]);
-        const size_t point = block->first_point + 1 + i;
-        const double sweep =
-            system->centre_ux ? supply_slope(system, 1, point) / system->operators.width[point] : 0;
-        Row row = {.first = ring[divergence.first % RING].first};
-        for (size_t n = 0; n < divergence.count; n++) {
-            const size_t j = divergence.first + n;
-            const NodeRows *node = &ring[j % RING];
-            const double area = operators_area(&system->operators, block->first_node + j);
-            add_to_row(&row, node->first, node->count, divergence.weights[n] * area, node->flux);
-            if (sweep != 0)
-                add_to_row(&row, node->first, node->count, -divergence.weights[n] * sweep,
-                           node->value);
-        }
-        add_entry(&row, point, -supply_slope(system, 0, point));
-        band_set_row(band, point, row.first, row.entries, row.count);
+    const double area = operators_area(&system->operators, block->first_node + j);
+    NodeRows rows = {0};
+    derive_node(system, b, j, &rows);
+    padded->first = rows.first;
+    padded->end = rows.first + rows.count;
+    for (size_t i = 0; i < COLUMNS; i++) {
+        padded->flux[PADDING + i] = area * rows.flux[i];
+        padded->value[PADDING + i] = rows.value[i];
     }
 }
 
-/* The same where every row is the centred one and nothing is convected. Called with a constant
- * order, so that the loops unroll. */
-__attribute__((always_inline)) static inline void diffusive_rows(const System *system,
-                                                                 const Block *block, size_t order,
-                                                                 size_t first, size_t end,
-                                                                 Band *band) {
+/* A centre's row is never wider than twice the order. */
+KERNEL void centre_row(const System *system, size_t order, const PaddedRows *ring,
+                       StencilRow divergence, size_t point, Band *band) {
+    const double sweep =
+        system->centre_ux ? supply_slope(system, 1, point) / system->operators.width[point] : 0;
+    const size_t first = ring[divergence.first % RING].first;
+    double entries[2 * STENCIL_MAX_WIDTH] = {0};
+    for (size_t n = 0; n < divergence.count; n++) {
+        const PaddedRows *node = &ring[(divergence.first + n) % RING];
+        const size_t start = PADDING + first - node->first;
+#pragma GCC unroll 4
+        for (size_t c = 0; c < 2 * order; c++)
+            entries[c] +=
+                divergence.weights[n] * (node->flux[start + c] - sweep * node->value[start + c]);
+    }
+    entries[point - first] -= supply_slope(system, 0, point);
+    band_set_row(band, point, first, entries,
+                 ring[(divergence.first + divergence.count - 1) % RING].end - first);
+}
+
+/* The ring starts zeroed, and holds the nodes that the last few rows used. */
+WIDE_VECTORS static void centre_rows(const System *system, size_t b, size_t first, size_t end,
+                                     PaddedRows *ring, Band *band) {
+    const Block *block = &system_mesh(system)->blocks[b];
+    const Stencil *stencil = &system->model->stencils.divergence;
+    size_t derived = first > 0 ? stencil_row(stencil, block->cells, first).first : 0;
+    derived -= derived > 0;
+    for (size_t i = first; i < end; i++) {
+        const StencilRow divergence = stencil_row(stencil, block->cells, i);
+        for (; derived < divergence.first + divergence.count; derived++)
+            pad_node(system, b, derived, &ring[derived % RING]);
+        WITH_CONSTANT_WIDTH(centre_row, system, stencil->width, ring, divergence,
+                            block->first_point + 1 + i, band);
+    }
+}
+
+/* The same where every row is the centred one and nothing is convected. */
+KERNEL void diffusive_rows(const System *system, size_t order, const Block *block, size_t first,
+                           size_t end, Band *band) {
     const double *weights = system->model->stencils.gradient.interior;
     const double *conductance = system_values(system, TERM_FLUX_SLOPES, 0);
     for (size_t i = first; i < end; i++) {
@@ -115,25 +140,18 @@ __attribute__((always_inline)) static inline void diffusive_rows(const System *s
     }
 }
 
-static void block_rows(const System *system, size_t b, Band *band) {
+static void block_rows(const System *system, size_t b, PaddedRows *ring, Band *band) {
     const Block *block = &system_mesh(system)->blocks[b];
     const size_t order = (size_t)system->model->stencils.order;
     const size_t margin = system->model->stencils.gradient.rows + order / 2 - 1;
-    if (system->node_u || block->cells <= 2 * margin + 2) {
-        centre_rows(system, b, 0, block->cells, band);
+    if (system->node_u || block->cells <= 4 * margin + 2) {
+        centre_rows(system, b, 0, block->cells, ring, band);
         return;
     }
     const size_t end = block->cells - margin;
-    centre_rows(system, b, 0, margin, band);
-    if (order == 2)
-        diffusive_rows(system, block, 2, margin, end, band);
-    else if (order == 4)
-        diffusive_rows(system, block, 4, margin, end, band);
-    else if (order == 6)
-        diffusive_rows(system, block, 6, margin, end, band);
-    else
-        diffusive_rows(system, block, 8, margin, end, band);
-    centre_rows(system, b, end, block->cells, band);
+    centre_rows(system, b, 0, margin, ring, band);
+    WITH_CONSTANT_WIDTH(diffusive_rows, system, order, block, margin, end, band);
+    centre_rows(system, b, end, block->cells, ring, band);
 }
 
 static void derive_edge_flux(const System *system, size_t b, size_t side, NodeRows *rows) {
@@ -195,9 +213,10 @@ Status system_jacobian(System *system, Band *band, Error *error) {
     TRY(sampling_update(system, TERM_FLUX_SLOPES, error));
     TRY(sampling_update(system, TERM_RESPONSE_SLOPES, error));
     TRY(sampling_update(system, TERM_CAPACITY_SLOPES, error));
+    PaddedRows ring[RING] = {0};
     const size_t blocks = system_mesh(system)->block_count;
     for (size_t b = 0; b < blocks; b++) {
-        block_rows(system, b, band);
+        block_rows(system, b, ring, band);
         if (b + 1 < blocks)
             edge_rows(system, b, band);
     }

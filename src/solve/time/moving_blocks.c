@@ -12,7 +12,7 @@ typedef struct {
     double merge;
 } Plan;
 
-static bool plan_splits(const void *context, size_t index, const Leaf *leaf) {
+static double plan_splits(const void *context, size_t index, const Leaf *leaf) {
     return roughness_splits(&((const Plan *)context)->marking, index, leaf);
 }
 
@@ -23,8 +23,8 @@ static bool plan_merges(const void *context, size_t index, const Leaf *parent) {
     const double roughness = larger(roughness_size(pair), roughness_size(pair + 1));
     return ldexp(roughness, plan->marking.gain) < plan->merge &&
            parent->to - parent->from < 0.6 * (problem->to - problem->from) &&
-           !narrow_splits(&plan->blocks->fixed, index, parent) &&
-           !narrow_splits(&plan->blocks->moving, index, parent);
+           narrow_splits(&plan->blocks->fixed, index, parent) == 0 &&
+           narrow_splits(&plan->blocks->moving, index, parent) == 0;
 }
 
 /* A new mesh costs as much as a step, so a few merges alone are not worth one. */
@@ -61,8 +61,9 @@ static Status apply_limits(MovingBlocks *blocks, const Roughness *roughness, Rou
         return STATUS_OK;
     /* While a block is far from resolved, the roughness of the others may be its doing. */
     const double target = larger(limits.split, 1e-4 * worst);
-    const Plan plan = {
-        blocks, {&blocks->tree, roughness, target, blocks->model->stencils.order, 4}, limits.merge};
+    const Plan plan = {blocks,
+                       {&blocks->tree, roughness, target, blocks->model->stencils.order, 4, false},
+                       limits.merge};
     return replace_tree(blocks, splits ? plan_splits : NULL, plan_merges, &plan, changed, error);
 }
 
