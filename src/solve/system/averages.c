@@ -45,17 +45,27 @@ static void sum_intervals(const Integrand *integrand, const double *edges, size_
     }
 }
 
-static double refine(const Integrand *integrand, double from, double to, Sums sums, double allowed,
-                     int *splits) {
-    if (!(fabs(sums.whole - sums.halves) > allowed) || *splits == MOST_SPLITS ||
-        to - from < 512 * DBL_EPSILON * fabs(to))
-        return sums.halves;
+/* `before` is the change that the last halving made. Towards a root singularity at 0 the changes
+ * form a slow geometric series, whose rest is added. */
+static double refine(const Integrand *integrand, double from, double to, Sums sums, double before,
+                     double allowed, int *splits) {
+    const double change = sums.halves - sums.whole, ratio = change / before;
+    if (!(fabs(change) > allowed) || *splits == MOST_SPLITS ||
+        to - from < 512 * DBL_EPSILON * fabs(to)) {
+        const bool series = (from == 0 || to == 0) && ratio > 0.1 && ratio < 0.999;
+        return sums.halves + (series ? change * ratio / (1 - ratio) : 0);
+    }
     ++*splits;
     const double edges[3] = {from, from + (to - from) / 2, to};
     Sums parts[2];
     sum_intervals(integrand, edges, 2, parts);
-    return refine(integrand, edges[0], edges[1], parts[0], allowed, splits) +
-           refine(integrand, edges[1], edges[2], parts[1], allowed, splits);
+    double sum = 0;
+    /* The half away from 0 comes first, while there are splits left for it. */
+    for (size_t n = 0; n < 2; n++) {
+        const size_t i = from == 0 ? 1 - n : n;
+        sum += refine(integrand, edges[i], edges[i + 1], parts[i], change, allowed, splits);
+    }
+    return sum;
 }
 
 /* At most BATCH cells. */
@@ -68,8 +78,8 @@ static void integrate_cells(const Integrand *integrand, const double *nodes, siz
         magnitude += sums[i].magnitude;
     for (size_t i = 0; i < count; i++) {
         int splits = 0;
-        integrals[i] =
-            refine(integrand, nodes[i], nodes[i + 1], sums[i], 1e-13 * magnitude, &splits);
+        integrals[i] = refine(integrand, nodes[i], nodes[i + 1], sums[i], INFINITY,
+                              1e-13 * magnitude, &splits);
     }
 }
 
@@ -153,16 +163,18 @@ static const Block *integrate_by_rule(const System *system, const Block *first, 
     return end;
 }
 
-/* A fixed rule loses a share of a source that is infinite at an end, which matters where the flux
- * is given. Only at x = 0 do doubles come close enough to integrate it. */
-static void integrate_singular_end(const System *system, size_t side, double *values) {
+/* A fixed rule loses a share of a source that is infinite at a block's edge. That matters unless u
+ * is given there, but only at x = 0 do doubles come close enough to integrate it. */
+static void integrate_singular_origin(const System *system, double *values) {
     const Problem *problem = system->model->problem;
     const Mesh *mesh = system_mesh(system);
-    const Block *block = mesh->blocks + side * (mesh->block_count - 1);
-    if ((side ? problem->to : problem->from) == 0 &&
-        !expr_is_zero(problem->pool, system->model->ends[side].boundary->beta) &&
-        !(fabs(program_value(source_program(system, block), 0, system->t, 0, 0)) < 1e50))
-        integrate_adaptively(system, block, values);
+    if ((problem->from == 0 && expr_is_zero(problem->pool, problem->left.beta)) ||
+        (problem->to == 0 && expr_is_zero(problem->pool, problem->right.beta)))
+        return;
+    for (const Block *block = mesh_block_at(mesh, 0);
+         block < mesh->blocks + mesh->block_count && (block->from == 0 || block->to == 0); block++)
+        if (!(fabs(program_value(source_program(system, block), 0, system->t, 0, 0)) < 1e50))
+            integrate_adaptively(system, block, values);
 }
 
 bool averages_of_source(const System *system, double *values) {
@@ -172,8 +184,7 @@ bool averages_of_source(const System *system, double *values) {
     if (model->cell_rule && !model->moving_switch) {
         for (const Block *block = mesh->blocks; block < end;)
             block = integrate_by_rule(system, block, values);
-        integrate_singular_end(system, 0, values);
-        integrate_singular_end(system, 1, values);
+        integrate_singular_origin(system, values);
     } else if (model->cell_rule || model->problem->average_source) {
         for (const Block *block = mesh->blocks; block < end; block++)
             integrate_adaptively(system, block, values);
