@@ -13,12 +13,12 @@ from common.problem import Problem
 
 Curve = list[tuple[float, float]]  # seconds and true error
 SETTINGS = """
-set terminal svg size 900,380 font 'sans,13' background 'white'
+set terminal svg size 900,420 font 'sans,13' background 'white'
 set multiplot layout 1,2
 set logscale xy
 set format xy '10^{%T}'
 set grid linecolor '#cccccc'
-set key top right noenhanced
+set key below noenhanced
 set xlabel 'seconds'
 set ylabel 'true relative error'
 set style data linespoints
