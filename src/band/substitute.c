@@ -127,6 +127,6 @@ KERNEL void solve_complex(const ComplexBand *band, size_t half, double complex *
         finish_complex(diagonal + (j - 1) * height, height - 1, 2 * half, values + j - 1);
 }
 
-void substitute_complex(const ComplexBand *band, double complex *values) {
+WIDE_VECTORS void substitute_complex(const ComplexBand *band, double complex *values) {
     FOR_USUAL_BANDWIDTHS(solve_complex, band, values)
 }

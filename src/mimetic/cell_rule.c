@@ -16,11 +16,10 @@ static size_t mirrored(size_t i) {
 }
 
 /* Adds `weight` times each sample's Lagrange polynomial at x to a cell, in barycentric form. */
-static void add_point(CellRule *rule, const double *barycentric, size_t cell, double x,
-                      double weight) {
+static void add_point(CellRule *rule, size_t cell, double x, double weight) {
     double terms[CELL_RULE], sum = 0;
     for (size_t i = 0; i < CELL_RULE; i++)
-        terms[i] = barycentric[i] / (x - rule->places[i]);
+        terms[i] = rule->barycentric[i] / (x - rule->places[i]);
     for (size_t i = 0; i < CELL_RULE; i++)
         sum += terms[i];
     for (size_t i = 0; i < CELL_RULE; i++)
@@ -33,16 +32,15 @@ void cell_rule_derive(CellRule *rule) {
         rule->places[i] = CELL_RULE * places[i] * 0x1p-20;
         rule->places[mirrored(i)] = CELL_RULE - rule->places[i];
     }
-    double barycentric[CELL_RULE];
     for (size_t i = 0; i < CELL_RULE; i++) {
         double product = 1;
         for (size_t j = 0; j < CELL_RULE; j++)
             product *= i == j ? 1 : rule->places[i] - rule->places[j];
-        barycentric[i] = 1 / product;
+        rule->barycentric[i] = 1 / product;
     }
     for (size_t cell = 0; cell < CELL_RULE / 2; cell++) {
         for (size_t g = 0; g < CELL_RULE; g++)
-            add_point(rule, barycentric, cell, (double)cell + rule->places[g] / CELL_RULE,
+            add_point(rule, cell, (double)cell + rule->places[g] / CELL_RULE,
                       weights[g < CELL_RULE / 2 ? g : mirrored(g)]);
         for (size_t i = 0; i < CELL_RULE; i++)
             rule->weights[mirrored(i)][mirrored(cell)] = rule->weights[i][cell];
@@ -59,4 +57,17 @@ WIDE_VECTORS void cell_rule_apply(const CellRule *rule, const double *samples, d
             sums[cell] += rule->weights[i][cell] * samples[i];
     for (size_t cell = 0; cell < CELL_RULE; cell++)
         integrals[cell] = width * sums[cell];
+}
+
+void cell_rule_shift(const CellRule *rule, const double *shifts, double width, double *samples) {
+    double changes[CELL_RULE];
+    for (size_t i = 0; i < CELL_RULE; i++) {
+        double slope = 0;
+        for (size_t j = 0; j < CELL_RULE; j++)
+            if (j != i)
+                slope += rule->barycentric[j] * (samples[j] - samples[i]) /
+                         (rule->places[i] - rule->places[j]);
+        changes[i] = slope / rule->barycentric[i] * (shifts[i] / width);
+    }
+    vector_add(samples, 1, changes, CELL_RULE);
 }

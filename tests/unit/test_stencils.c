@@ -1,6 +1,7 @@
 /* Stencils and weights against the printed ones. */
 #include "numerics.h"
 
+#include "mimetic/cell_rule.h"
 #include "mimetic/stencils.h"
 #include "mimetic/weights.h"
 #include "solve/time/method.h"
@@ -95,6 +96,26 @@ static void leans_vanish_on_polynomials(void **state) {
     }
 }
 
+static void cell_rule_integrates_degree_fifteen(void **state) {
+    (void)state;
+    CellRule rule;
+    cell_rule_derive(&rule);
+    double samples[CELL_RULE], shifts[CELL_RULE], integrals[CELL_RULE];
+    for (int degree = 0; degree < CELL_RULE; degree++) {
+        for (size_t i = 0; i < CELL_RULE; i++) {
+            shifts[i] = 1e-10 * sin((double)(i * i));
+            samples[i] = pow(rule.places[i] / 8 - 1 - shifts[i], degree);
+        }
+        cell_rule_shift(&rule, shifts, 0.125, samples);
+        cell_rule_apply(&rule, samples, 0.125, integrals);
+        for (int i = 0; i < CELL_RULE; i++)
+            assert_within(integrals[i],
+                          (pow((i - 7) / 8.0, degree + 1) - pow((i - 8) / 8.0, degree + 1)) /
+                              (degree + 1),
+                          1e-15);
+    }
+}
+
 static void radau_stages_decouple(void **state) {
     (void)state;
     Tableau m;
@@ -108,9 +129,13 @@ static void radau_stages_decouple(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(second_order_rows),           cmocka_unit_test(castillo_grone_rows),
-        cmocka_unit_test(castillo_grone_weights),      cmocka_unit_test(bandwidths_are_least),
-        cmocka_unit_test(leans_vanish_on_polynomials), cmocka_unit_test(radau_stages_decouple),
+        cmocka_unit_test(second_order_rows),
+        cmocka_unit_test(castillo_grone_rows),
+        cmocka_unit_test(castillo_grone_weights),
+        cmocka_unit_test(bandwidths_are_least),
+        cmocka_unit_test(leans_vanish_on_polynomials),
+        cmocka_unit_test(radau_stages_decouple),
+        cmocka_unit_test(cell_rule_integrates_degree_fifteen),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -101,23 +101,32 @@ double averages_integral(const System *system, const Block *block, Program *prog
 }
 
 /* Replaces each cell's integral by D' of their running sum, over the volume. */
-static void differentiate_sums(const System *system, const Block *block, double *values) {
-    enum { HISTORY = STENCIL_MAX_COLUMNS, RUN = 64 };
+KERNEL void differentiate_sums(const System *system, size_t order, const Block *block,
+                               double *values) {
+    enum { RUN = 64 };
     const Stencil *sums = &system->model->stencils.divergence_of_sums;
     const double *volume = system->operators.volume + block->first_point + 1;
-    double window[HISTORY + RUN + HISTORY] = {0};
-    for (size_t done = 0; done < block->cells; done += RUN) {
-        const size_t left = block->cells - done;
-        vector_copy(window, window + RUN, HISTORY);
-        vector_copy(window + HISTORY, values + done, left < RUN + HISTORY ? left : RUN + HISTORY);
-        for (size_t i = done; i < done + RUN && i < block->cells; i++) {
-            const StencilRow row = stencil_row(sums, block->cells, i);
-            const double *integrals = window + (HISTORY + row.first - done);
-            double sum = 0;
-            for (size_t j = 0; j + 1 < row.count; j++)
-                sum += row.weights[j] * integrals[j];
-            values[i] = sum / volume[i];
-        }
+    const size_t cells = block->cells, reach = order / 2 - 1, terms = sums->columns - 1;
+    double closures[2][STENCIL_MAX_ROWS], window[RUN + STENCIL_MAX_WIDTH];
+    for (size_t r = 0; r < reach; r++) {
+        closures[0][r] = stencil_row_sum((StencilRow){0, terms, sums->left[r]}, values, 0);
+        closures[1][r] =
+            stencil_row_sum((StencilRow){cells - terms, terms, sums->right[r]}, values, 0);
+    }
+    vector_copy(window, values, reach);
+    for (size_t done = reach; done + reach < cells; done += RUN) {
+        const size_t count = cells - reach - done < RUN ? cells - reach - done : RUN;
+        vector_copy(window + reach, values + done, count + reach);
+        for (size_t i = 0; i < count; i++)
+            values[done + i] =
+                stencil_row_sum((StencilRow){i, order - 1, sums->interior}, window, 0) /
+                volume[done + i];
+        for (size_t i = 0; i < reach; i++)
+            window[i] = window[count + i];
+    }
+    for (size_t r = 0; r < reach; r++) {
+        values[r] = closures[0][r] / volume[r];
+        values[cells - 1 - r] = closures[1][r] / volume[cells - 1 - r];
     }
 }
 
@@ -131,6 +140,20 @@ static void integrate_adaptively(const System *system, const Block *block, doubl
     for (size_t done = 0; done < block->cells; done += BATCH)
         integrate_cells(&integrand, system_mesh(system)->nodes + block->first_node + done,
                         batch_size(done, block->cells), values + block->first_point + 1 + done);
+}
+
+/* In a thin block at an interface the rule's places are not doubles, and a steep source feels it.
+ */
+static void undo_rounding(const CellRule *rule, const Block *block, size_t start, const double *x,
+                          double *samples) {
+    const double spacing = block_spacing(block);
+    if (spacing > 1e-3 * fabs(block->from))
+        return;
+    double shifts[CELL_RULE];
+    for (size_t i = 0; i < CELL_RULE; i++)
+        shifts[i] = ((double)start + rule->places[i]) * spacing - (x[i] - block->from);
+    if (vector_norm(shifts, CELL_RULE) > 0)
+        cell_rule_shift(rule, shifts, spacing, samples);
 }
 
 enum { RULE_BATCH = 512 };
@@ -155,12 +178,23 @@ static const Block *integrate_by_rule(const System *system, const Block *first, 
     for (Geometry m = GEOMETRY_SLAB; m < system->model->problem->geometry; m++)
         for (size_t i = 0; i < count; i++)
             samples[i] *= x[i];
-    const double *next = samples;
+    count = 0;
     for (const Block *block = first; block < end; block++)
-        for (size_t start = 0; start < block->cells; start += CELL_RULE, next += CELL_RULE)
-            cell_rule_apply(rule, next, block_spacing(block),
+        for (size_t start = 0; start < block->cells; start += CELL_RULE, count += CELL_RULE) {
+            undo_rounding(rule, block, start, x + count, samples + count);
+            cell_rule_apply(rule, samples + count, block_spacing(block),
                             values + block->first_point + 1 + start);
+        }
     return end;
+}
+
+static bool grows_towards_origin(const System *system, const Block *block) {
+    const double other_edge = block->from + block->to;
+    double values[2];
+    program_run(source_program(system, block),
+                &(Inputs){.x = (double[]){1e-30 * other_edge, 1e-60 * other_edge}, .t = system->t},
+                2, (double *[]){values});
+    return fabs(values[1]) > 1.5 * fabs(values[0]);
 }
 
 /* A fixed rule loses a share of a source that is infinite at a block's edge. That matters unless u
@@ -173,11 +207,11 @@ static void integrate_singular_origin(const System *system, double *values) {
         return;
     for (const Block *block = mesh_block_at(mesh, 0);
          block < mesh->blocks + mesh->block_count && (block->from == 0 || block->to == 0); block++)
-        if (!(fabs(program_value(source_program(system, block), 0, system->t, 0, 0)) < 1e50))
+        if (grows_towards_origin(system, block))
             integrate_adaptively(system, block, values);
 }
 
-bool averages_of_source(const System *system, double *values) {
+WIDE_VECTORS bool averages_of_source(const System *system, double *values) {
     const Model *model = system->model;
     const Mesh *mesh = system_mesh(system);
     const Block *const end = mesh->blocks + mesh->block_count;
@@ -192,7 +226,8 @@ bool averages_of_source(const System *system, double *values) {
         return false;
     }
     for (const Block *block = mesh->blocks; block < end; block++) {
-        differentiate_sums(system, block, values + block->first_point + 1);
+        WITH_CONSTANT_WIDTH(differentiate_sums, system, model->stencils.order, block,
+                            values + block->first_point + 1);
         values[block->first_point] = values[block_last_point(block)] = 0;
     }
     return isfinite(vector_norm(values, mesh->point_count));

@@ -79,12 +79,14 @@ typedef struct {
     const Equations *equations;
     double *u, *step;
     double size, damping;
+    bool factored_here;
     bool fresh; /* the step comes from the Jacobian at u */
     Error *error;
 } Iteration;
 
 static Status find_step(Iteration *it) {
     it->fresh = !it->newton->factored;
+    it->factored_here |= it->fresh;
     TRY(it->equations->residual(it->equations->context, it->u, it->step, it->error));
     TRY(correct(it->newton, it->equations, it->step, it->error));
     it->size = vector_norm(it->step, it->newton->size);
@@ -151,8 +153,10 @@ static Status solve_nonlinear(Iteration *it) {
             if (++newton->iterations > most)
                 break;
             vector_copy(it->u, newton->trial, newton->size);
-            const bool reuse = it->damping == 1 && (rate <= newton->good_rate ||
-                                                    (rate < 0.5 && it->size < NOISE * scale));
+            const bool reuse =
+                it->damping == 1 && (rate <= newton->good_rate ||
+                                     (rate < 0.5 && (it->size < NOISE * scale ||
+                                                     (newton->approximate && it->factored_here))));
             it->damping = smaller(1, it->damping * 4);
             if (reuse) {
                 vector_copy(it->step, newton->next, newton->size);

@@ -25,6 +25,7 @@ typedef struct {
     double scale;
     size_t most_iterations;
     double least_damping;
+    bool approximate;    /* so is the Jacobian: factoring again in one solve gains little */
     bool trusting;       /* take any step that stays in the domain, and allow more of them */
     double good_rate;    /* the contraction below which old factors are kept */
     double assumed_rate; /* if linear and not 0, the contraction that the first step is taken to

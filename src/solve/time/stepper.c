@@ -3,6 +3,8 @@
 #include <float.h>
 #include <math.h>
 
+#include "mesh/lagrange.h"
+
 typedef struct {
     Stepper *stepper;
     System *system;
@@ -16,13 +18,19 @@ void stepper_create(Stepper *stepper, const Tableau *method, System *system) {
     Arena *arena = &system->arena;
     const size_t size = system_size(system), all = method->stages * size;
     *stepper = (Stepper){.method = method,
+                         .solved = {.length = 1, .after_jump = true},
                          .mass = ARENA_NEW(arena, double, size),
                          .stages = ARENA_NEW(arena, double, all),
                          .rates = ARENA_NEW(arena, double, all)};
     newton_create(&stepper->newton, all, system->model->constant_jacobian, arena);
-    stepper->newton.most_iterations = 30;
-    stepper->newton.least_damping = 1e-3;
-    stepper->newton.good_rate = 0.1;
+    /* Where the step is free, a shorter one is cheaper than a long struggle. */
+    const bool fixed = system->model->problem->time.step > 0;
+    stepper->newton.most_iterations = fixed ? 60 : 12;
+    stepper->newton.least_damping = fixed ? 1e-3 : 0.2;
+    stepper->newton.good_rate = 0.05;
+    stepper->newton.approximate = method->stages > 1;
+    if (!stepper->newton.linear)
+        stepper->changes = ARENA_NEW(arena, double, all);
     system_create_band(system, &stepper->jacobian, arena);
     if (method->carried != 0)
         stepper->start_rate = ARENA_NEW(arena, double, size);
@@ -40,28 +48,38 @@ static double time_within(Step step, double place) {
     return smaller(larger(step.t + place * step.length, step.earliest), step.latest);
 }
 
-static void set_rates(const Stage *stage, const double *values) {
-    const Stepper *stepper = stage->stepper;
-    const Tableau *method = stepper->method;
+KERNEL void combine_stages(const Stage *stage, size_t stages, const double *restrict values,
+                           double *restrict rates) {
     const size_t size = stage->size;
-    for (size_t i = 0; i < method->stages; i++) {
-        double *rate = stepper->rates + i * size;
-        vector_fill(rate, 0, size);
-        for (size_t j = 0; j < method->stages; j++) {
-            const double slope = method->slopes[i][j] / stage->step.length;
-            for (size_t p = 0; p < size; p++)
-                rate[p] += slope * (values[j * size + p] - stage->from[p]);
+    const double *restrict from = stage->from;
+    for (size_t i = 0; i < stages; i++) {
+        double slopes[MOST_STAGES];
+        for (size_t j = 0; j < stages; j++)
+            slopes[j] = stage->stepper->method->slopes[i][j] / stage->step.length;
+        for (size_t p = 0; p < size; p++) {
+            double rate = 0;
+            for (size_t j = 0; j < stages; j++)
+                rate += slopes[j] * (values[j * size + p] - from[p]);
+            rates[i * size + p] = rate;
         }
-        if (method->carried != 0)
-            vector_add(rate, -method->carried, stepper->start_rate, size);
     }
+}
+
+WIDE_VECTORS static void set_rates(const Stage *stage, const double *values) {
+    const Stepper *stepper = stage->stepper;
+    if (stepper->method->stages == 1)
+        combine_stages(stage, 1, values, stepper->rates);
+    else
+        combine_stages(stage, MOST_STAGES, values, stepper->rates);
+    if (stepper->method->carried != 0)
+        vector_add(stepper->rates, -stepper->method->carried, stepper->start_rate, stage->size);
 }
 
 static Status stage_residual(void *context, const double *values, double *residual, Error *error) {
     const Stage *stage = context;
     const Tableau *method = stage->stepper->method;
-    set_rates(stage, values);
-    /* The middle stage comes last, so that the Jacobian is taken there. */
+    set_rates(stage,
+              values); /* The middle stage comes last, so that the Jacobian is taken there. */
     for (size_t n = 0; n < method->stages; n++) {
         const size_t i = (n + 2) % method->stages, first = i * stage->size;
         TRY(system_residual(stage->system, time_within(stage->step, method->places[i]),
@@ -180,19 +198,56 @@ static StageFactors *choose_factors(Stepper *stepper, double step) {
     return &stepper->factors[stepper->latest];
 }
 
+/* Newton's method starts from the changes that the last step's polynomial foretells, if they are
+ * near enough to it. */
+static bool predict(Stepper *stepper, Step step, const double *from, size_t size) {
+    const Tableau *method = stepper->method;
+    const Step last = stepper->solved;
+    const size_t count = method->stages + 1;
+    const double start = (step.t - last.t) / last.length, length = step.length / last.length;
+    if (stepper->newton.linear || step.after_jump || last.after_jump ||
+        !(start > -0.01 && start + length < 6))
+        return false;
+    double places[MOST_STAGES + 1] = {0}, before[MOST_STAGES + 1], after[MOST_STAGES + 1];
+    vector_copy(places + 1, method->places, method->stages);
+    lagrange_weights(places, count, start, before);
+    for (size_t i = 0; i < method->stages; i++) {
+        double *values = stepper->stages + i * size;
+        lagrange_weights(places, count, start + length * method->places[i], after);
+        vector_copy(values, from, size);
+        for (size_t j = 1; j < count; j++)
+            vector_add(values, after[j] - before[j], stepper->changes + (j - 1) * size, size);
+    }
+    return true;
+}
+
+static void remember(Stepper *stepper, Step step, const double *from, size_t size) {
+    stepper->solved = step;
+    for (size_t i = 0; stepper->changes && i < stepper->method->stages; i++)
+        for (size_t p = 0; p < size; p++)
+            stepper->changes[i * size + p] = stepper->stages[i * size + p] - from[p];
+}
+
 static Status solve_stages(Stepper *stepper, System *system, Step step, const double *from,
                            Error *error) {
     const size_t size = system_size(system);
     Stage stage = {stepper, system, choose_factors(stepper, step.length), step, from, size};
-    for (size_t i = 0; i < stepper->method->stages; i++)
+    const bool predicted = predict(stepper, step, from, size);
+    for (size_t i = 0; !predicted && i < stepper->method->stages; i++)
         vector_copy(stepper->stages + i * size, from, size);
     const Equations equations = {&stage, stage_residual, stage_factor, stage_solve};
     const Status status = newton_solve(&stepper->newton, &equations, stepper->stages, error);
     stepper->iterations += stepper->newton.iterations;
     if (status != STATUS_OK) {
         stage.factors->step = 0;
+        stepper->solved.after_jump = true;
+        if (predicted && status == STATUS_NO_CONVERGENCE) {
+            error_clear(error);
+            return solve_stages(stepper, system, step, from, error);
+        }
         return status == STATUS_SINGULAR ? STATUS_NO_CONVERGENCE : status;
     }
+    remember(stepper, step, from, size);
     set_rates(&stage, stepper->stages);
     return STATUS_OK;
 }

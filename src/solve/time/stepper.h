@@ -31,6 +31,8 @@ typedef struct {
     size_t latest;
     double *mass, *stages, *rates, *start_rate, *real_work;
     double complex *pair_work;
+    Step solved;     /* the last one */
+    double *changes; /* of its stages, unless the equations are linear */
     size_t iterations;
 } Stepper;
 
