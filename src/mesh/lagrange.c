@@ -1,8 +1,11 @@
 #include "mesh/lagrange.h"
 
+#include <math.h>
+
 void lagrange_weights(const double *points, size_t count, double x, double *weights) {
-    /* Scaled, so that the products neither overflow nor underflow. */
-    const double scale = count > 1 ? 1 / (points[count - 1] - points[0]) : 1;
+    /* Scaled, so that the products neither overflow nor underflow; by a power of two, so that on
+     * half-integers they are exact. */
+    const double scale = count > 1 ? ldexp(1, -ilogb(points[count - 1] - points[0])) : 1;
     double offsets[LAGRANGE_MAX_POINTS];
     for (size_t i = 0; i < count; i++)
         offsets[i] = (points[i] - x) * scale;

@@ -35,10 +35,17 @@ static double rounding_floor(Steady *steady, double *work) {
         const double *values = system->end_values[side], outward = side ? 1 : -1;
         const double by_u = isfinite(values[END_REST_U]) ? values[END_REST_U] : 0;
         const double by_ux = isfinite(values[END_REST_UX]) ? values[END_REST_UX] : 0;
-        work[point] =
-            copysign(fabs(by_u * system->u[point]) + fabs(by_ux * system->solution.gradient[node]) +
-                         fabs(values[END_FACTOR] * system->solution.flux[node]),
-                     by_u != 0 ? by_u : (by_ux - values[END_FACTOR]) * outward);
+        const double by_gradient =
+            by_ux - values[END_FACTOR] * system_values(system, TERM_FLUX_SLOPES, 0)[node];
+        /* The closures' own rounding biases the gradient alike on every mesh, the more so where
+         * they lean. */
+        const bool leans = system->lean && system->lean[node] != 0;
+        const double bias =
+            ldexp(1, (leans ? 3 : 2) * system->solution.order / 2 - (leans ? 0 : 2));
+        work[point] = copysign(fabs(by_u * system->u[point]) +
+                                   bias * fabs(by_gradient * system->solution.gradient[node]) +
+                                   fabs(values[END_FACTOR] * system->solution.flux[node]),
+                               by_u != 0 ? by_u : by_gradient * outward);
     }
     steady_invert(steady, work);
     return DBL_EPSILON * vector_norm(work, mesh->point_count);
@@ -76,7 +83,9 @@ static double extrapolate(double coarse, double fine, double local_gain, int ord
     *level = witness > fine ? LEVEL_COARSE : LEVEL_ANSWER;
     const double error = (smooth ? 1.5 : 3) * larger(fine, witness) * gain / (gain - 1);
     /* Differences of rounding errors show no gain at all. */
-    return fine <= noise && coarse <= full_gain * noise ? smaller(error, 8 * fine) : error;
+    return fine <= noise && coarse <= full_gain * noise
+               ? smaller(error, (local_gain < 2 ? 24 : 8) * fine)
+               : error;
 }
 
 static Status find_resonance(Steady *answer, Steady *fine, double noise, double *work, bool *found,

@@ -60,13 +60,14 @@ Stretch timeline_stretch(const Timeline *timeline, double t) {
     return stretch;
 }
 
+/* Steps shrink towards a pulse and grow away from it, so that its tails are sampled too. */
 double timeline_longest_step(const Timeline *timeline, double t) {
     const Narrow *pulses = &timeline->pulses;
     double longest = INFINITY;
-    for (size_t i = 0; i < pulses->count && pulses->features[i].from - t < longest; i++) {
-        const Feature *pulse = &pulses->features[i];
-        if (pulse->to > t)
-            longest = smaller(longest, larger(pulse->from - t, 0) + 4 * (pulse->to - pulse->from));
+    for (const Feature *pulse = pulses->features; pulse < pulses->features + pulses->count;
+         pulse++) {
+        const double distance = larger(larger(0.75 * (pulse->from - t), 2 * (t - pulse->to)), 0);
+        longest = smaller(longest, distance + 4 * (pulse->to - pulse->from));
     }
     return longest;
 }

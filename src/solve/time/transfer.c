@@ -34,6 +34,11 @@ static double content(const System *system, const double *weights, const Block *
     return vector_dot(weights + start, system->solution.u + start, block_last_point(last) - start);
 }
 
+static double total_weight(const double *weights, const Block *first, const Block *last) {
+    return vector_dot(weights + first->first_point, NULL,
+                      block_last_point(last) - first->first_point);
+}
+
 static double bubble(const Block *first, const Block *last, double x) {
     const double along = (x - first->from) / (last->to - first->from);
     return along * (1 - along);
@@ -63,8 +68,12 @@ static void keep_content(const System *from, const double *old_weights, System *
                 old_last++;
             else
                 new_last++;
+        /* The meshes may disagree on the integral of a varying capacity; a uniform u must stay so.
+         */
+        const double ratio = total_weight(new_weights, new_first, new_last) /
+                             total_weight(old_weights, old_first, old_last);
         set_content(to, new_weights, new_first, new_last,
-                    content(from, old_weights, old_first, old_last));
+                    ratio * content(from, old_weights, old_first, old_last));
         old_first = old_last + 1;
         new_first = new_last + 1;
     }
