@@ -1,7 +1,11 @@
-#include "base/arena.h"
+#include <stdlib.h>
+
+#include "base/heap.h"
 #include "cli/commands.h"
 
 int main(int argc, char **argv) {
-    arena_tune_heap();
-    return commands_main(argc, argv);
+    void *padding = heap_prepare();
+    const int status = commands_main(argc, argv);
+    free(padding);
+    return status;
 }

@@ -1,10 +1,11 @@
 #include "base/arena.h"
 
-#include <malloc.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+
+#include "base/heap.h"
 
 struct ArenaChunk {
     ArenaChunk *next;
@@ -12,8 +13,6 @@ struct ArenaChunk {
     size_t mapped;
     max_align_t data[];
 };
-
-enum { HUGE_PAGE = 2 << 20, LARGE = 2 * HUGE_PAGE };
 
 /* On a large mesh page faults cost more than the solve, so large arrays ask for huge pages. They
  * start at different offsets, or they would all compete for the same cache lines. */
@@ -35,7 +34,9 @@ static ArenaChunk *map_chunk(const Arena *arena, size_t bytes) {
 void *arena_alloc(Arena *arena, size_t count, size_t size) {
     const bool fits = size == 0 || count <= PTRDIFF_MAX / 2 / size;
     const size_t bytes = sizeof(ArenaChunk) + count * size;
-    ArenaChunk *chunk = !fits ? NULL : bytes < LARGE ? calloc(1, bytes) : map_chunk(arena, bytes);
+    ArenaChunk *chunk = !fits                  ? NULL
+                        : bytes < HEAP_LARGEST ? calloc(1, bytes)
+                                               : map_chunk(arena, bytes);
     if (!chunk) {
         arena->failed = true;
         return NULL;
@@ -63,12 +64,4 @@ void arena_free(Arena *arena) {
         arena->chunks = next;
     }
     arena->failed = false;
-}
-
-void arena_tune_heap(void) {
-#ifdef M_TOP_PAD
-    mallopt(M_MMAP_THRESHOLD, LARGE);
-    mallopt(M_TRIM_THRESHOLD, 256 << 20);
-    mallopt(M_TOP_PAD, 64 << 20);
-#endif
 }

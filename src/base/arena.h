@@ -25,8 +25,4 @@ char *arena_copy_text(Arena *arena, const char *text, size_t length);
 /* Leaves the arena empty and usable. */
 void arena_free(Arena *arena);
 
-/* Asks the C library to keep freed memory, since solvers soon need it again and faulting it back in
- * is slow. Call it once, before any thread starts. */
-void arena_tune_heap(void);
-
 #endif
