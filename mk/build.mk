@@ -14,6 +14,13 @@ LAPACK_LIBS_system := -llapacke
 LAPACK_LIBS_openblas := -llapacke -Wl,--no-as-needed -lopenblas
 LAPACK_LIBS ?= $(or $(LAPACK_LIBS_$(LAPACK)),$(error LAPACK must be reference, system or openblas))
 
+# Loading shared libraries takes longer than a small solve, so the program is static where it can be.
+STATIC_ARCHIVES := $(foreach archive,libc.a libconfig.a,$(call library_path,$(archive)))
+OWN_LIBRARIES := $(and $(filter reference,$(LAPACK)),$(filter file,$(origin LAPACK_LIBS)),\
+                   $(word 2,$(STATIC_ARCHIVES)))
+STATIC ?= $(if $(SANITIZE)$(LDLIBS)$(findstring -fsanitize,$(CFLAGS) $(LDFLAGS)),,$(if $(OWN_LIBRARIES),1))
+STATIC_FLAG := $(if $(filter 1,$(STATIC)),-static)
+
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes
 # No contraction into fused multiply-adds, so that every machine rounds alike.
 LANGUAGE := -std=c11 -D_GNU_SOURCE -Isrc -pthread -ffp-contract=off -fno-math-errno
@@ -34,6 +41,8 @@ SOURCES := $(sort $(wildcard src/*/*.c src/*/*/*.c))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
 LIBRARY := $(BUILD)/libmimsolve.a
 PROGRAM := $(BUILD)/mimsolve
+# For the package, and for tests that preload a library.
+SHARED_PROGRAM := $(BUILD)/mimsolve-shared
 
 .PHONY: all demo clean FORCE
 all: $(PROGRAM)
@@ -43,6 +52,9 @@ demo: $(PROGRAM)
 DEMO_CASE := cases/start.cfg
 
 $(PROGRAM): $(BUILD)/src/main.o $(LIBRARY)
+	$(call show,link) $(LINK) $(STATIC_FLAG) -o $@ $^ $(LIBS)
+
+$(SHARED_PROGRAM): $(BUILD)/src/main.o $(LIBRARY)
 	$(call show,link) $(LINK) -o $@ $^ $(LIBS)
 
 $(LIBRARY): $(BUILD)/link-settings $(OBJECTS)
@@ -59,7 +71,7 @@ record = mkdir -p $(@D); echo $(call quote,$(1)) | cmp -s - $@ || \
 $(BUILD)/settings: FORCE
 	@$(call record,$(filter-out -Werror,$(COMPILE)),$(DEPS) check all &&)
 $(BUILD)/link-settings: FORCE
-	@$(call record,$(SOURCES) $(LDFLAGS) $(LIBS),\
+	@$(call record,$(SOURCES) $(STATIC_FLAG) $(LDFLAGS) $(LIBS),\
 	  $(DEPS) check lapack-$(if $(filter file,$(origin LAPACK_LIBS)),$(LAPACK)) &&)
 
 clean:

@@ -41,9 +41,10 @@ dist:
 	@echo wrote $(BUILD)/mimsolve-$(VERSION).tar.gz
 
 DEB_MAINTAINER ?= The mimsolve authors <mimsolve@localhost>
-deb: $(PROGRAM)
+deb: $(PROGRAM) $(SHARED_PROGRAM)
 	@$(DEPS) check deb
 	@$(RM) -r $(BUILD)/deb
 	@$(MAKE) install PREFIX=/usr DESTDIR=$(BUILD)/deb/debian/mimsolve
+	@install -m 755 $(SHARED_PROGRAM) $(BUILD)/deb/debian/mimsolve/usr/bin/mimsolve
 	@sh scripts/make-deb.sh $(BUILD)/deb $(VERSION) $(call quote,$(DEB_MAINTAINER)) \
 	  $(if $(filter %/liblapack.a,$(LAPACK_LIBS)),with-lapack)

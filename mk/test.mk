@@ -18,7 +18,7 @@ RUN_E2E = MIMSOLVE='$(abspath $(PROGRAM))' $(if $(SANITIZE),MIMSOLVE_SANITIZED=1
 
 .PHONY: test unit regression e2e unit-packages e2e-packages fuzz fuzz-targets
 # pytest exits 5 when the filter leaves it nothing. That fails only if nothing else matched.
-test: $(CHOSEN_UNIT) $(PROGRAM) e2e-packages
+test: $(CHOSEN_UNIT) $(PROGRAM) $(SHARED_PROGRAM) e2e-packages
 	@$(RUN_UNIT)
 	$(RUN_REGRESSION)
 	$(RUN_E2E) $(if $(and $(FILTER),$(CHOSEN_UNIT)$(CHOSEN_CASES)),|| [ $$? -eq 5 ])
@@ -29,7 +29,7 @@ unit: $(CHOSEN_UNIT)
 regression: $(PROGRAM)
 	$(or $(RUN_REGRESSION),$(error no case matches FILTER=$(FILTER)))
 
-e2e: $(PROGRAM) e2e-packages
+e2e: $(PROGRAM) $(SHARED_PROGRAM) e2e-packages
 	$(RUN_E2E)
 
 unit-packages e2e-packages: %-packages:

@@ -1,6 +1,5 @@
 #include "base/text.h"
 
-#include <iconv.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -67,20 +66,12 @@ size_t text_utf8_length(const char *bytes, size_t size) {
     return code >= least[length] && code <= 0x10FFFF && !surrogate ? length : 0;
 }
 
-/* Windows-1252 is Latin-1 but for 0x80 to 0x9F. Only those need iconv, which loads a module. */
-static void load_code_page(uint32_t codes[32]) {
-    iconv_t converter = iconv_open("UTF-32LE", "WINDOWS-1252");
-    const bool open = (intptr_t)converter != -1;
-    for (size_t i = 0; i < 32; i++) {
-        char byte = (char)(0x80 + i), wide[4];
-        char *in = &byte, *out = wide;
-        size_t in_left = 1, out_left = sizeof wide;
-        const bool known = open && iconv(converter, &in, &in_left, &out, &out_left) != (size_t)-1;
-        codes[i] = known ? unit_at(wide, (Encoding){4, false}) : 0xFFFD;
-    }
-    if (open)
-        iconv_close(converter);
-}
+/* Windows-1252 is Latin-1 but for 0x80 to 0x9F. iconv would have to load a module for them, which a
+ * static program cannot rely on. */
+static const uint16_t code_page[32] = {
+    0x20AC, 0xFFFD, 0x201A, 0x0192, 0x201E, 0x2026, 0x2020, 0x2021, 0x02C6, 0x2030, 0x0160,
+    0x2039, 0x0152, 0xFFFD, 0x017D, 0xFFFD, 0xFFFD, 0x2018, 0x2019, 0x201C, 0x201D, 0x2022,
+    0x2013, 0x2014, 0x02DC, 0x2122, 0x0161, 0x203A, 0x0153, 0xFFFD, 0x017E, 0x0178};
 
 static char *from_narrow(const char *bytes, size_t size, Arena *arena, size_t *length) {
     size_t stray = 0;
@@ -90,15 +81,13 @@ static char *from_narrow(const char *bytes, size_t size, Arena *arena, size_t *l
         i += valid ? valid : 1;
     }
     char *out = arena_alloc(arena, size + 2 * stray + 1, 1);
-    uint32_t codes[32] = {0};
     *length = 0;
     for (size_t i = 0; out && i < size;) {
         const size_t valid = stray ? text_utf8_length(bytes + i, size - i) : size;
         const unsigned char byte = (unsigned char)bytes[i];
-        if (!valid && byte < 0xA0 && !codes[0])
-            load_code_page(codes);
         memcpy(out + *length, bytes + i, valid);
-        *length += valid ? valid : put_utf8(out + *length, byte < 0xA0 ? codes[byte - 0x80] : byte);
+        *length +=
+            valid ? valid : put_utf8(out + *length, byte < 0xA0 ? code_page[byte - 0x80] : byte);
         i += valid ? valid : 1;
     }
     return out;

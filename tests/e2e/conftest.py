@@ -64,7 +64,9 @@ class Mimsolve:
                    "encoding": "utf-8", "errors": "replace", "timeout": 120, **options}
         if "input" not in options:
             options.setdefault("stdin", subprocess.DEVNULL)
-        process = subprocess.run([BINARY, *map(str, arguments)], **options)
+        # A static program loads no library, so preloading needs its shared twin.
+        binary = f"{BINARY}-shared" if "LD_PRELOAD" in options.get("env", {}) else BINARY
+        process = subprocess.run([binary, *map(str, arguments)], **options)
         assert "Sanitizer" not in (process.stderr or ""), process.stderr
         assert status is None or process.returncode == status, (process.stdout, process.stderr)
         return process
