@@ -21,24 +21,17 @@ static void scale_rows(const Band *band, double *values) {
         values[i] *= band->row_scale[i];
 }
 
-/* What brings each scaled row back near 1 after a shift of this size. */
-static void rescale(const Band *band, double shift, const double *mass, double *factors) {
+void band_rescaling(const Band *band, double shift, const double *mass, double *factors) {
     for (size_t row = 0; row < band->size; row++)
         factors[row] = 1 / (1 + fabs(shift * mass[row]) * band->row_scale[row]);
 }
 
-/* The rows that cross `column` are [*first, *end). */
-static void column_rows(const Band *band, size_t column, size_t *first, size_t *end) {
-    *first = column > band->half ? column - band->half : 0;
-    *end = column + band->half < band->size ? column + band->half + 1 : band->size;
-}
-
 WIDE_VECTORS void band_shift(Band *result, const Band *band, double shift, const double *mass) {
     double *factors = result->row_scale;
-    rescale(band, shift, mass, factors);
+    band_rescaling(band, shift, mass, factors);
     for (size_t column = 0; column < band->size; column++) {
         size_t first, end;
-        column_rows(band, column, &first, &end);
+        band_column_rows(band, column, &first, &end);
         const double *restrict from = band_entry(band, 0, column);
         double *restrict to = band_entry(result, 0, column);
         for (size_t row = first; row < end; row++)
@@ -72,42 +65,4 @@ void band_solve_transposed(const Band *band, double *rhs) {
     LAPACKE_dgbtrs_work(LAPACK_COL_MAJOR, 'T', size, half, half, 1, band->entries, 3 * half + 1,
                         band->pivots, rhs, size);
     scale_rows(band, rhs);
-}
-
-void complex_band_create(ComplexBand *band, size_t size, size_t half, Arena *arena) {
-    *band = (ComplexBand){.size = size, .half = half};
-    band->entries = ARENA_NEW(arena, double complex, size *band_column_height(half));
-    band->row_scale = ARENA_NEW(arena, double, size);
-    band->pivots = ARENA_NEW(arena, int, size);
-}
-
-WIDE_VECTORS void complex_band_shift(ComplexBand *result, const Band *band, double complex shift,
-                                     const double *mass) {
-    double *factors = result->row_scale;
-    rescale(band, cabs(shift), mass, factors);
-    for (size_t column = 0; column < band->size; column++) {
-        size_t first, end;
-        column_rows(band, column, &first, &end);
-        const double *restrict from = band_entry(band, 0, column);
-        double complex *restrict to = result->entries + (from - band->entries);
-        for (size_t row = first; row < end; row++)
-            to[row] = factors[row] * from[row];
-    }
-    for (size_t row = 0; row < band->size; row++) {
-        result->row_scale[row] *= band->row_scale[row];
-        result->entries[band_entry(band, row, row) - band->entries] +=
-            shift * (mass[row] * result->row_scale[row]);
-    }
-}
-
-bool complex_band_factor(ComplexBand *band) {
-    const int size = (int)band->size, half = (int)band->half;
-    return LAPACKE_zgbtrf_work(LAPACK_COL_MAJOR, size, size, half, half, band->entries,
-                               3 * half + 1, band->pivots) == 0;
-}
-
-void complex_band_solve(const ComplexBand *band, double complex *rhs) {
-    for (size_t i = 0; i < band->size; i++)
-        rhs[i] *= band->row_scale[i];
-    substitute_complex(band, rhs);
 }

@@ -2,7 +2,6 @@
 #ifndef BAND_BAND_H
 #define BAND_BAND_H
 
-#include <complex.h>
 #include <math.h>
 
 #include "base/arena.h"
@@ -27,19 +26,38 @@ static inline double *band_entry(const Band *band, size_t row, size_t column) {
     return &band->entries[column * (band_column_height(band->half) - 1) + 2 * band->half + row];
 }
 
+/* The rows that cross `column` are [*first, *end). */
+static inline void band_column_rows(const Band *band, size_t column, size_t *first, size_t *end) {
+    *first = column > band->half ? column - band->half : 0;
+    *end = column + band->half < band->size ? column + band->half + 1 : band->size;
+}
+
+/* kernel(band, half, argument), compiled once for each usual bandwidth so that its loops unroll. */
+#define WITH_CONSTANT_HALF(kernel, band, argument)                                                 \
+    ((band)->half == 2    ? kernel(band, 2, argument)                                              \
+     : (band)->half == 5  ? kernel(band, 5, argument)                                              \
+     : (band)->half == 8  ? kernel(band, 8, argument)                                              \
+     : (band)->half == 11 ? kernel(band, 11, argument)                                             \
+                          : kernel(band, (band)->half, argument))
+
 /* Stores values[0..count) in `row`, from `column` on. */
 static inline void band_set_row(Band *band, size_t row, size_t column, const double *values,
                                 size_t count) {
     double largest = 0;
+#pragma GCC unroll 16
     for (size_t i = 0; i < count; i++)
         largest = larger(largest, fabs(values[i]));
     const double scale = largest > 0 ? 1 / largest : 1;
     band->row_scale[row] = scale;
     double *entry = band_entry(band, row, column);
     const size_t stride = band_column_height(band->half) - 1;
+#pragma GCC unroll 16
     for (size_t i = 0; i < count; i++)
         entry[i * stride] = scale * values[i];
 }
+
+/* What brings each scaled row back near 1 after a shift of this size. */
+void band_rescaling(const Band *band, double shift, const double *mass, double *factors);
 
 /* result = band + shift diag(mass), for two matrices of one shape. */
 void band_shift(Band *result, const Band *band, double shift, const double *mass);
@@ -53,19 +71,5 @@ bool band_solve(Band *band, double *rhs);
 /* More solutions from the factors. */
 void band_solve_again(const Band *band, double *rhs);
 void band_solve_transposed(const Band *band, double *rhs);
-
-/* The same for a complex shift. */
-typedef struct {
-    size_t size, half;
-    double complex *entries;
-    double *row_scale;
-    int *pivots;
-} ComplexBand;
-
-void complex_band_create(ComplexBand *band, size_t size, size_t half, Arena *arena);
-void complex_band_shift(ComplexBand *result, const Band *band, double complex shift,
-                        const double *mass);
-bool complex_band_factor(ComplexBand *band);
-void complex_band_solve(const ComplexBand *band, double complex *rhs);
 
 #endif

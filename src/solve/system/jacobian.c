@@ -1,5 +1,6 @@
 /* The derivatives of residual.c, row by row, straight into band storage. */
 #include <math.h>
+#include <string.h>
 
 #include "solve/system/sampling.h"
 #include "solve/system/upwind.h"
@@ -82,21 +83,30 @@ static void pad_node(const System *system, size_t b, size_t j, PaddedRows *padde
     }
 }
 
+typedef double Quad __attribute__((vector_size(4 * sizeof(double))));
+
 /* A centre's row is never wider than twice the order. */
 KERNEL void centre_row(const System *system, size_t order, const PaddedRows *ring,
                        StencilRow divergence, size_t point, Band *band) {
     const double sweep =
         system->centre_ux ? supply_slope(system, 1, point) / system->operators.width[point] : 0;
     const size_t first = ring[divergence.first % RING].first;
-    double entries[2 * STENCIL_MAX_WIDTH] = {0};
+    Quad sums[STENCIL_MAX_WIDTH / 2] = {0};
     for (size_t n = 0; n < divergence.count; n++) {
         const PaddedRows *node = &ring[(divergence.first + n) % RING];
         const size_t start = PADDING + first - node->first;
 #pragma GCC unroll 4
-        for (size_t c = 0; c < 2 * order; c++)
-            entries[c] +=
-                divergence.weights[n] * (node->flux[start + c] - sweep * node->value[start + c]);
+        for (size_t q = 0; q < order / 2; q++) {
+            Quad flux, value;
+            memcpy(&flux, node->flux + start + 4 * q, sizeof flux);
+            memcpy(&value, node->value + start + 4 * q, sizeof value);
+            sums[q] += divergence.weights[n] * (flux - sweep * value);
+        }
     }
+    double entries[2 * STENCIL_MAX_WIDTH];
+#pragma GCC unroll 4
+    for (size_t q = 0; q < order / 2; q++)
+        memcpy(entries + 4 * q, &sums[q], sizeof *sums);
     entries[point - first] -= supply_slope(system, 0, point);
     band_set_row(band, point, first, entries,
                  ring[(divergence.first + divergence.count - 1) % RING].end - first);

@@ -3,6 +3,7 @@
 #ifndef SOLVE_TIME_STEPPER_H
 #define SOLVE_TIME_STEPPER_H
 
+#include "band/complex_band.h"
 #include "solve/system/newton.h"
 #include "solve/system/system.h"
 #include "solve/time/method.h"

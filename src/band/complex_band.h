@@ -1,0 +1,24 @@
+/* A real band with a complex shift of its diagonal, as the stages of a time step need. It is stored
+ * and pivoted as by zgbtrf, which at these widths takes twice the instructions. */
+#ifndef BAND_COMPLEX_BAND_H
+#define BAND_COMPLEX_BAND_H
+
+#include <complex.h>
+
+#include "band/band.h"
+
+typedef struct {
+    size_t size, half;
+    double complex *entries;
+    double *row_scale;
+    int *pivots;
+} ComplexBand;
+
+/* As their namesakes in band.h. */
+void complex_band_create(ComplexBand *band, size_t size, size_t half, Arena *arena);
+void complex_band_shift(ComplexBand *result, const Band *band, double complex shift,
+                        const double *mass);
+bool complex_band_factor(ComplexBand *band);
+void complex_band_solve(const ComplexBand *band, double complex *rhs);
+
+#endif
