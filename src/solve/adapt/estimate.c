@@ -40,8 +40,7 @@ static double rounding_floor(Steady *steady, double *work) {
         /* The closures' own rounding biases the gradient alike on every mesh, the more so where
          * they lean. */
         const bool leans = system->lean && system->lean[node] != 0;
-        const double bias =
-            ldexp(1, (leans ? 3 : 2) * system->solution.order / 2 - (leans ? 0 : 2));
+        const double bias = leans ? ldexp(1, 3 * system->solution.order / 2) : 2;
         work[point] = copysign(fabs(by_u * system->u[point]) +
                                    bias * fabs(by_gradient * system->solution.gradient[node]) +
                                    fabs(values[END_FACTOR] * system->solution.flux[node]),
