@@ -34,7 +34,8 @@ static bool has_root(const ExprPool *pool, Expr a) {
 /* A root, or a negative power of one. Their slopes are never 0, so only da can absorb. */
 static bool slope_may_be_infinite(const ExprPool *pool, Expr f) {
     const Node *node = &pool->nodes[f];
-    return op_is_root(node->op) || (has_root(pool, f) && node->op == OP_INTEGER_POWER && node->order < 0);
+    return op_is_root(node->op) ||
+           (has_root(pool, f) && node->op == OP_INTEGER_POWER && node->order < 0);
 }
 
 /* (1 - a)(1 + a), which keeps its digits near a = 1. */
@@ -212,7 +213,7 @@ static Expr differentiate(ExprPool *pool, Expr f, const Expr slopes[MAX_OPERANDS
         return expr_if(pool, a, db, slopes[2]);
     default:
         return slope_may_be_infinite(pool, f) ? absorbing_product(pool, slope(pool, f, &node), da)
-                   : expr_multiply(pool, slope(pool, f, &node), da);
+                                              : expr_multiply(pool, slope(pool, f, &node), da);
     }
 }
 

@@ -84,8 +84,10 @@ Status tree_adapt(Tree *result, const Tree *tree, SplitRule *split, MergeRule *m
         }
         i += merged;
     }
-    tree_free(result);
-    *result = growth.grown;
+    const Tree *grown = &growth.grown;
+    free(result->leaves);
+    *result =
+        (Tree){grown->pieces, grown->least_width, grown->leaves, grown->count, grown->capacity};
     return STATUS_OK;
 }
 

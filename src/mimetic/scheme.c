@@ -41,15 +41,15 @@ static void close_two_point(Stencils *stencils) {
 
 static const struct {
     const char *name;
-    int highest_order;
     void (*close)(Stencils *stencils); /* replaces the left closures */
-    bool fitted;
+    int highest_order;
+    bool fitted; /* to each block's mesh */
 } schemes[SCHEME_COUNT] = {
-    [SCHEME_MIMETIC] = {"mimetic", 8, NULL, false},
-    [SCHEME_CASTILLO_GRONE] = {"castillo-grone", 4, close_castillo_grone, false},
-    [SCHEME_TAYLOR] = {"taylor", 2, close_taylor, true},
-    [SCHEME_SUPPORT_OPERATOR] = {"support-operator", 2, close_two_point, false},
-    [SCHEME_GHOST_POINT] = {"ghost-point", 2, close_two_point, false},
+    [SCHEME_MIMETIC] = {"mimetic", NULL, 8, false},
+    [SCHEME_CASTILLO_GRONE] = {"castillo-grone", close_castillo_grone, 4, false},
+    [SCHEME_TAYLOR] = {"taylor", close_taylor, 2, true},
+    [SCHEME_SUPPORT_OPERATOR] = {"support-operator", close_two_point, 2, false},
+    [SCHEME_GHOST_POINT] = {"ghost-point", close_two_point, 2, false},
 };
 
 const char *scheme_name(Scheme scheme) {

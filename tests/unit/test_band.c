@@ -15,7 +15,7 @@ static double scattered(size_t n) {
 static void fill(Band *band, size_t size, size_t half, Arena *arena) {
     band_create(band, size, half, arena);
     for (size_t row = 0; row < size; row++) {
-        double values[2 * WIDEST + 1];
+        double values[2 * WIDEST + 1] = {0};
         size_t first, end;
         band_column_rows(band, row, &first, &end);
         for (size_t column = first; column < end; column++)

@@ -69,9 +69,10 @@ static void functions_agree_with_the_c_library(void **state) {
 
 /* Otherwise sqrt(1 - sin(x)^2) or acosh(cosh(x)) would be undefined here and there. */
 static void functions_keep_to_their_ranges(void **state) {
-    const Expr inside = bench_parse(*state, "abs(sin(pi/2 + x)) <= 1 && abs(cos(x)) <= 1 && "
-                                            "abs(cos(pi - x)) <= 1 && cosh(x) >= 1 && sech(x) <= 1 && "
-                                            "exp(-x) <= 1 && tanh(1/x) <= 1 && erf(1/x) <= 1");
+    const Expr inside =
+        bench_parse(*state, "abs(sin(pi/2 + x)) <= 1 && abs(cos(x)) <= 1 && "
+                            "abs(cos(pi - x)) <= 1 && cosh(x) >= 1 && sech(x) <= 1 && "
+                            "exp(-x) <= 1 && tanh(1/x) <= 1 && erf(1/x) <= 1");
     Program *program = program_compile(((Bench *)*state)->pool, &inside, 1);
     for (int trial = 0; trial < 100000; trial++)
         assert_within(program_value(program, pow(1e-10, bench_random(*state)), 0, 0, 0), 1, 0);

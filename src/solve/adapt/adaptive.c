@@ -74,15 +74,18 @@ static double target_for(const Marking *marking, size_t count, double factor) {
         total += roughness_size(&marking->blocks[b]);
         target = larger(target, roughness_size(&marking->blocks[b]));
     }
-    for (double left = total; left > total / factor;) {
+    double left = total;
+    while (left > total / factor) {
         target /= 2;
         left = 0;
         for (size_t b = 0; b < count; b++) {
             const Roughness *block = &marking->blocks[b];
             const bool at_edge = block->at_edge[block->size[1] > block->size[0]];
             double size = roughness_size(block), parts = 1;
-            for (; size > target; parts *= at_edge ? 1 : 2)
+            while (size > target) {
                 size = ldexp(size, at_edge ? -marking->edge_gain : -marking->gain);
+                parts *= at_edge ? 1 : 2;
+            }
             left += parts * size;
         }
     }

@@ -29,6 +29,6 @@ typedef struct {
 } Marking;
 
 /* A SplitRule on a Marking: as many levels as should meet the target, within reason. */
-double roughness_splits(const void *marking, size_t index, const Leaf *leaf);
+double roughness_splits(const void *context, size_t index, const Leaf *leaf);
 
 #endif

@@ -103,7 +103,7 @@ KERNEL void centre_row(const System *system, size_t order, const PaddedRows *rin
             sums[q] += divergence.weights[n] * (flux - sweep * value);
         }
     }
-    double entries[2 * STENCIL_MAX_WIDTH];
+    double entries[2 * STENCIL_MAX_WIDTH] = {0};
 #pragma GCC unroll 4
     for (size_t q = 0; q < order / 2; q++)
         memcpy(entries + 4 * q, &sums[q], sizeof *sums);
@@ -177,7 +177,7 @@ static void derive_edge_flux(const System *system, size_t b, size_t side, NodeRo
 static void edge_rows(const System *system, size_t b, Band *band) {
     const Block *block = &system_mesh(system)->blocks[b];
     const size_t point = block_last_point(block);
-    NodeRows left, right;
+    NodeRows left = {0}, right = {0};
     derive_edge_flux(system, b, 1, &left);
     derive_edge_flux(system, b + 1, 0, &right);
     double strength[2];
