@@ -53,8 +53,8 @@ void expr_split_terms(ExprPool *pool, Expr expr, unsigned variables, Expr *witho
  * EXPR_NONE if there are none. */
 Expr expr_side_of_poles(ExprPool *pool, Expr expr);
 
-/* Whether it changes branch along a curve in x and t, as if(x < t, 1, 0) does. */
-bool expr_has_moving_switch(ExprPool *pool, Expr expr);
+/* Whether it has a branch that uses all of `variables` and none of `without`. */
+bool expr_has_switch(ExprPool *pool, Expr expr, unsigned variables, unsigned without);
 
 /* The set of variables used; empty for EXPR_NONE. */
 unsigned expr_variables(const ExprPool *pool, Expr expr);

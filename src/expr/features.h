@@ -16,7 +16,7 @@ typedef struct {
 } Feature;
 
 typedef struct {
-    Variable along;   /* VAR_X or VAR_T */
+    Variable along;   /* VAR_X, VAR_T or VAR_U */
     Interval x, t, u; /* the range searched, and the ranges of the other variables; ux is 0 */
     unsigned needing; /* only parts that use all of these variables, besides `along` */
 } FeatureSearch;

@@ -86,15 +86,16 @@ Expr expr_side_of_poles(ExprPool *pool, Expr expr) {
     return side;
 }
 
-bool expr_has_moving_switch(ExprPool *pool, Expr expr) {
+bool expr_has_switch(ExprPool *pool, Expr expr, unsigned variables, unsigned without) {
     Graph graph = {0};
-    if ((pool->nodes[expr].traits & HAS_BRANCH) && !graph_collect(&graph, pool, &expr, 1, VAR_T))
+    if ((pool->nodes[expr].traits & HAS_BRANCH) &&
+        !graph_collect(&graph, pool, &expr, 1, variables))
         pool->failure = STATUS_SYSTEM;
     bool found = false;
     for (size_t i = 1; i < graph.count; i++) {
         const Node *node = &graph.nodes[i];
-        found |=
-            op_has_branches(node->op) && node->op != OP_IF && node->variables == (VAR_X | VAR_T);
+        found |= op_has_branches(node->op) && node->op != OP_IF &&
+                 (node->variables & (variables | without)) == variables;
     }
     graph_free(&graph);
     return found;

@@ -11,7 +11,7 @@ typedef struct {
     double below, at, above;
 } Switch;
 
-/* The switches in [from, to], ends included, whose condition uses `variable` (VAR_X or VAR_T)
+/* The switches in [from, to], ends included, whose condition uses `variable` (x, t or u)
  * alone. They ascend, do not overlap, and live in `arena`. A formula that is EXPR_NONE is skipped.
  * More than LIMIT_SWITCHES is bad input. */
 Status expr_find_switches(ExprPool *pool, const Formula *formulas, size_t formula_count,

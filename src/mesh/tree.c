@@ -28,6 +28,7 @@ Status tree_create(Tree *tree, const Piece *pieces, size_t count, Error *error) 
     return STATUS_OK;
 }
 
+/* NOLINTBEGIN(clang-analyzer-unix.Malloc): it misses that tree_adapt replaces what it frees */
 void tree_free(Tree *tree) {
     free(tree->leaves);
     *tree = (Tree){0};
@@ -84,12 +85,12 @@ Status tree_adapt(Tree *result, const Tree *tree, SplitRule *split, MergeRule *m
         }
         i += merged;
     }
-    const Tree *grown = &growth.grown;
-    free(result->leaves);
-    *result =
-        (Tree){grown->pieces, grown->least_width, grown->leaves, grown->count, grown->capacity};
+    tree_free(result);
+    *result = growth.grown;
     return STATUS_OK;
 }
+
+/* NOLINTEND(clang-analyzer-unix.Malloc) */
 
 static double dwarfs_neighbour(const void *context, size_t index, const Leaf *leaf) {
     const Tree *tree = context;

@@ -88,7 +88,8 @@ static Status solve_steady(const Model *model, const Listener *listener, TableWa
         table_watch_check(watch, &steady.system, 0, listener);
         const Status completed = report_complete(&steady.system, error);
         status = completed == STATUS_OK ? status : completed;
-        report_take(&steady.system, solution);
+        if (completed == STATUS_OK)
+            report_take(&steady.system, solution);
     }
     steady_close(&steady);
     return status;

@@ -95,6 +95,11 @@ static void interfaces(void **state) {
             ends);
 }
 
+static void conductivity_that_jumps_in_u(void **state) {
+    (void)state;
+    compare("K = \"if(u < 1.3, x, 5 + u)\";", ends);
+}
+
 static void upwinding(void **state) {
     (void)state;
     compare("K = 1e-3; velocity = \"cos(9*x)\"; drift = \"u/5\";"
@@ -120,6 +125,7 @@ int main(void) {
         cmocka_unit_test(nonlinear_ends),
         cmocka_unit_test(interfaces),
         cmocka_unit_test(upwinding),
+        cmocka_unit_test(conductivity_that_jumps_in_u),
         cmocka_unit_test(vanishing_conductivity),
         cmocka_unit_test(capacity_that_depends_on_u),
     };

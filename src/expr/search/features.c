@@ -230,7 +230,9 @@ Status expr_find_features(const ExprPool *pool, const Expr *roots, size_t root_c
     }
     if (!kept)
         return STATUS_OK;
-    const Interval range = search->along == VAR_X ? search->x : search->t;
+    const Interval range = search->along == VAR_X   ? search->x
+                           : search->along == VAR_T ? search->t
+                                                    : search->u;
     Screen screen = {.findings = {.pool = pool, .search = search, .extent = range.high - range.low},
                      .range = range};
     const bool fine = search_graph(&screen, kept, kept_count) &&

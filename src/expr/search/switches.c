@@ -116,7 +116,7 @@ static size_t search_roots(SwitchSearch *search, const Expr *roots, size_t count
 }
 
 static Status report(const SwitchSearch *search, Origin origin, Error *error) {
-    const char *variable = search->variable == VAR_X ? "x" : "t";
+    const char *variable = search->variable == VAR_X ? "x" : search->variable == VAR_T ? "t" : "u";
     switch (search->outcome) {
     case SEARCH_NO_MEMORY:
         return error_no_memory(error);

@@ -105,6 +105,14 @@ static Status split_by_blame(Search *search, Steady levels[LEVELS], const Estima
     return refinement_split(&search->refinement, search->model->problem, marking, changed, error);
 }
 
+static double narrowest_place(const Tree *tree) {
+    const Leaf *narrowest = tree->leaves;
+    for (const Leaf *leaf = tree->leaves; leaf < tree->leaves + tree->count; leaf++)
+        if (leaf->to - leaf->from < narrowest->to - narrowest->from)
+            narrowest = leaf;
+    return narrowest->from;
+}
+
 static Status give_up(const Search *search, const char *obstacle, Error *error) {
     const Problem *problem = search->model->problem;
     const Estimate *best = &search->best_estimate;
@@ -119,7 +127,8 @@ static Status give_up(const Search *search, const char *obstacle, Error *error) 
                  best->floor);
     else
         snprintf(cause, sizeof cause,
-                 "%s. The solution may be singular or the problem ill-conditioned", obstacle);
+                 "%s. The solution may be singular near x = %.10g, or the problem ill-conditioned",
+                 obstacle, narrowest_place(&search->refinement.tree));
     return error_add(error, STATUS_TOLERANCE_NOT_REACHED,
                      "tolerance %g not reached: the best estimate is %.2e, on %zu cells; %s",
                      problem->tolerance, best->error, system_mesh(&search->best->system)->cells,

@@ -107,9 +107,8 @@ Status estimate_error(Steady levels[LEVELS], Estimate *estimate, Error *error) {
     if (!work)
         return error_no_memory(error);
     const double scale = vector_norm(solution->u, system_size(&answer->system));
-    const double noise =
-        rounding_floor(answer, work) +
-        scale * (4 * DBL_EPSILON + answer->newton.uncertainty + fine->newton.uncertainty);
+    const double rounding = rounding_floor(answer, work) + 4 * DBL_EPSILON * scale;
+    const double noise = rounding + scale * (answer->newton.uncertainty + fine->newton.uncertainty);
     const double first = estimate_difference(problem, &levels->system.solution, solution, work);
     const double second = estimate_difference(problem, solution, &fine->system.solution, work);
     const double gain = slowest_gain(levels, larger(1e-3 * second, 8 * DBL_EPSILON * scale));
@@ -119,7 +118,7 @@ Status estimate_error(Steady levels[LEVELS], Estimate *estimate, Error *error) {
     if (!uniqueness_is_plain(fine))
         TRY(find_resonance(answer, fine, noise / scale, work, &resonates, error));
     *estimate = (Estimate){.error = total > 0 ? total / scale : 0,
-                           .floor = noise > 0 ? noise / scale : 0,
+                           .floor = rounding > 0 ? rounding / scale : 0,
                            .witness = witness,
                            .resonates = resonates};
     if (isnan(total))

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/vector.h"
+#include "expr/switches.h"
 #include "solve/model/given_mesh.h"
 #include "solve/steady/start.h"
 
@@ -17,22 +18,30 @@ static int by_start(const void *a, const void *b) {
     return (first->from > second->from) - (first->from < second->from);
 }
 
+static Status append(Narrow *narrow, const Feature *found, size_t count, Error *error) {
+    if (count == 0)
+        return STATUS_OK;
+    if (narrow->count + count > narrow->capacity) {
+        narrow->capacity = 2 * (narrow->count + count);
+        Feature *all = ARENA_NEW(&narrow->arena, Feature, narrow->capacity);
+        if (!all)
+            return error_no_memory(error);
+        for (size_t i = 0; i < narrow->count; i++)
+            all[i] = narrow->features[i];
+        narrow->features = all;
+    }
+    for (size_t i = 0; i < count; i++)
+        narrow->features[narrow->count++] = found[i];
+    return STATUS_OK;
+}
+
 static Status search(Narrow *narrow, const Model *model, const Expr *roots, size_t root_count,
                      const FeatureSearch *where, Error *error) {
     Feature *found = NULL;
     size_t count = 0;
     TRY(expr_find_features(model->problem->pool, roots, root_count, where, &narrow->arena, &found,
                            &count, error));
-    if (count == 0)
-        return STATUS_OK;
-    Feature *all = ARENA_NEW(&narrow->arena, Feature, narrow->count + count);
-    if (!all)
-        return error_no_memory(error);
-    for (size_t i = 0; i < narrow->count + count; i++)
-        all[i] = i < narrow->count ? narrow->features[i] : found[i - narrow->count];
-    narrow->features = all;
-    narrow->count += count;
-    return STATUS_OK;
+    return append(narrow, found, count, error);
 }
 
 static Status search_layer(Narrow *narrow, const Model *model, NarrowKind kind, size_t l,
@@ -85,6 +94,45 @@ Status narrow_find(Narrow *narrow, const Model *model, NarrowKind kind, double t
         TRY(search_points(narrow, model, where, error));
     if (narrow->count > 1)
         qsort(narrow->features, narrow->count, sizeof *narrow->features, by_start);
+    return STATUS_OK;
+}
+
+enum { MOST_SWITCHES = 200 };
+
+/* The knots of a dense table are left out: its peaks are found as those of a smooth formula. */
+static Status search_between_switches(Narrow *narrow, const Model *model, size_t l, Interval range,
+                                      Error *error) {
+    Formula formulas[LAYER_COEFFICIENTS];
+    layer_coefficients(&model->problem->layers[l], formulas);
+    Switch *switches = NULL;
+    size_t count = 0;
+    TRY(expr_find_switches(model->problem->pool, formulas, LAYER_COEFFICIENTS, VAR_U, range.low,
+                           range.high, &narrow->arena, &switches, &count, error));
+    if (count > MOST_SWITCHES)
+        return STATUS_OK;
+    for (size_t i = 0; i < count && narrow->level_count < MOST_SWITCHES; i++)
+        narrow->levels[narrow->level_count++] = switches[i].at;
+    for (size_t i = 1; i < count; i++) {
+        const double quarter = (switches[i].at - switches[i - 1].at) / 4;
+        if (quarter > 1e-13 * (range.high - range.low))
+            TRY(append(narrow, &(Feature){switches[i - 1].at + quarter, switches[i].at - quarter},
+                       1, error));
+    }
+    return STATUS_OK;
+}
+
+Status narrow_find_in_u(Narrow *narrow, const Model *model, Interval range, Error *error) {
+    const TimeSpec *time = &model->problem->time;
+    narrow_free(narrow);
+    if (!(narrow->levels = ARENA_NEW(&narrow->arena, double, MOST_SWITCHES)))
+        return error_no_memory(error);
+    FeatureSearch where = {.along = VAR_U, .u = range};
+    if (model->transient)
+        where.t = (Interval){time->start, time->outputs[time->output_count - 1]};
+    for (size_t l = 0; l < model->problem->layer_count; l++) {
+        TRY(search_layer(narrow, model, NARROW_FIXED, l, where, error));
+        TRY(search_between_switches(narrow, model, l, range, error));
+    }
     return STATUS_OK;
 }
 

@@ -20,12 +20,16 @@ typedef enum {
 /* Starts zeroed. */
 typedef struct {
     Arena arena;
-    Feature *features; /* ordered by `from` */
-    size_t count;
+    Feature *features; /* along x or t, ordered by `from` */
+    size_t count, capacity;
+    double *levels; /* along u: the switches */
+    size_t level_count;
 } Narrow;
 
 /* Replaces the list. */
 Status narrow_find(Narrow *narrow, const Model *model, NarrowKind kind, double t, Error *error);
+/* The same along u, where the stretches between two switches count too. */
+Status narrow_find_in_u(Narrow *narrow, const Model *model, Interval range, Error *error);
 void narrow_free(Narrow *narrow);
 
 /* The widest cell at distance zero from [from, to] that sees every feature and its tails. */

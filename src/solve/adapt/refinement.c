@@ -70,12 +70,15 @@ static Status split_rough_blocks(Refinement *refinement, double target, bool *ch
     Roughness *blocks = ARENA_NEW(&system->arena, Roughness, mesh->block_count);
     if (!blocks)
         return error_no_memory(error);
+    const double *u = system->solution.u, scale = vector_norm(u, mesh->point_count);
+    TRY(bands_cover(&refinement->bands, system->model, u, mesh->point_count, error));
     double worst = 0;
     for (size_t b = 0; b < mesh->block_count; b++) {
-        blocks[b] = roughness_measure(stencils, &mesh->blocks[b], system->solution.u);
+        blocks[b] = roughness_measure(stencils, &mesh->blocks[b], u);
+        bands_roughen(&refinement->bands, &mesh->blocks[b], u, target * scale, stencils->order,
+                      &blocks[b]);
         worst = larger(worst, roughness_size(&blocks[b]));
     }
-    const double scale = vector_norm(system->solution.u, mesh->point_count);
     listener_detail(refinement->listener, "pass %zu: %zu cells, local estimate %.2e, %.3g s",
                     refinement->passes, mesh->cells, worst > 0 ? worst / scale : 0,
                     clock_seconds() - refinement->started);
@@ -99,6 +102,7 @@ Status refinement_smooth(Refinement *refinement, const Model *model, double targ
 }
 
 void refinement_free(Refinement *refinement) {
+    narrow_free(&refinement->bands.narrow);
     tree_free(&refinement->tree);
     steady_close(&refinement->steady);
 }

@@ -3,8 +3,7 @@
 #ifndef SOLVE_ADAPT_REFINEMENT_H
 #define SOLVE_ADAPT_REFINEMENT_H
 
-#include "solve/adapt/narrow.h"
-#include "solve/adapt/roughness.h"
+#include "solve/adapt/bands.h"
 #include "solve/listener.h"
 #include "solve/steady/steady.h"
 
@@ -14,6 +13,7 @@ typedef struct {
     double started; /* on the clock */
     size_t passes;
     Tree tree;
+    Bands bands;
     Steady
         steady; /* the last solution, with BLOCK_CELLS cells on each leaf that the tree then had */
     bool at_limit; /* adapt.max_cells held back the last refinement */

@@ -164,8 +164,11 @@ static void classify(Model *model) {
     for (size_t l = 0; l < problem->layer_count; l++) {
         Formula formulas[LAYER_COEFFICIENTS];
         layer_coefficients(&problem->layers[l], formulas);
-        for (size_t i = 0; model->transient && i < LAYER_COEFFICIENTS; i++)
-            model->moving_switch |= expr_has_moving_switch(problem->pool, formulas[i].expr);
+        for (size_t i = 0; i < LAYER_COEFFICIENTS; i++) {
+            model->moving_switch |=
+                expr_has_switch(problem->pool, formulas[i].expr, VAR_X | VAR_T, SOLUTION);
+            model->switches_in_u |= expr_has_switch(problem->pool, formulas[i].expr, VAR_U, 0);
+        }
         model->convects |= !expr_is_zero(problem->pool, problem->layers[l].drift.expr);
         model->closed &= expr_is_zero(problem->pool, problem->layers[l].source.expr);
     }
@@ -193,6 +196,7 @@ Status model_build(Model *model, const Problem *problem, int order, Error *error
     classify(model);
     TRY(derive_cell_rule(model, error));
     TRY(pieces_find(model, error));
+    TRY(pieces_find_jumps_in_u(model, error));
     TRY(compile_junctions(model, error));
     TRY(ends_compile(model, error));
     model->constant_jacobian &= model->linear;

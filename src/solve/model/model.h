@@ -7,6 +7,7 @@
 #define SOLVE_MODEL_MODEL_H
 
 #include "expr/program.h"
+#include "expr/switches.h"
 #include "mesh/mesh.h"
 #include "mimetic/cell_rule.h"
 #include "mimetic/stencils.h"
@@ -69,11 +70,14 @@ typedef struct {
     Junction *junctions;
     size_t piece_count;
     CompiledTerm terms[TERM_COUNT];
+    Switch *jumps; /* the values of u at which K jumps in some layer, ascending */
+    size_t jump_count;
     End ends[2];
     bool transient;
     bool linear;
     bool constant_jacobian; /* linear, with slopes that do not change in time */
     bool convects;
+    bool switches_in_u;
     bool moving_switch; /* some coefficient switches along a curve in x and t */
     bool closed;        /* nothing enters, leaves or is made, so the content is conserved */
 } Model;

@@ -161,3 +161,45 @@ Status pieces_find(Model *model, Error *error) {
     arena_free(&scratch);
     return status;
 }
+
+static bool conductivity_jumps(const Model *model, const Switch *level) {
+    const Problem *problem = model->problem;
+    for (size_t l = 0; l < problem->layer_count; l++) {
+        const double x =
+            ((l > 0 ? problem->layers[l - 1].to : problem->from) + problem->layers[l].to) / 2;
+        const Inputs sides = {(double[]){x, x}, (double[]){level->below, level->above},
+                              (double[]){1, 1}, problem->time.start};
+        double K[2];
+        program_run(model->terms[TERM_FLUX].programs[l], &sides, 2, (double *[]){NULL, K});
+        if (fabs(K[1] - K[0]) > 1e-8 * fabs(K[0]))
+            return true;
+    }
+    return false;
+}
+
+/* A K that switches without end, as with mod(u, 1), is left as it is. */
+Status pieces_find_jumps_in_u(Model *model, Error *error) {
+    const Problem *problem = model->problem;
+    if (!model->switches_in_u || !model_has(model, TERM_FLUX))
+        return STATUS_OK;
+    Formula *formulas = ARENA_NEW(&model->arena, Formula, problem->layer_count);
+    if (!formulas)
+        return error_no_memory(error);
+    for (size_t l = 0; l < problem->layer_count; l++)
+        formulas[l] = problem->layers[l].K;
+    size_t count = 0;
+    const Status status =
+        expr_find_switches(problem->pool, formulas, problem->layer_count, VAR_U, -1e30, 1e30,
+                           &model->arena, &model->jumps, &count, error);
+    if (status == STATUS_SYSTEM)
+        return status;
+    error_clear(error);
+    for (size_t i = 0; status == STATUS_OK && i < count; i++)
+        if (conductivity_jumps(model, &model->jumps[i]))
+            model->jumps[model->jump_count++] = model->jumps[i];
+    /* Spread out, a jump has a slope. */
+    model->terms[TERM_FLUX_SLOPES].present[1] |= model->jump_count > 0;
+    if (model->jump_count > 0)
+        model->terms[TERM_FLUX_SLOPES].variables |= VAR_U;
+    return STATUS_OK;
+}

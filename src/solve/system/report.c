@@ -24,6 +24,14 @@ static void move_to_rounded_points(Solution *solution, Block *block, double negl
 
 Status report_complete(System *system, Error *error) {
     Solution *solution = &system->solution;
+    const double tolerance = system->model->problem->tolerance;
+    if (system->undershoot > 0 &&
+        system->undershoot >
+            (tolerance > 0 ? 3 * tolerance : 1e-3) * vector_norm(solution->u, system_size(system)))
+        return error_add(error, STATUS_NO_CONVERGENCE,
+                         "u converges to %.3g, where a formula is undefined. There may be no "
+                         "solution, or the mesh is too coarse",
+                         -system->undershoot);
     const Totals totals = totals_measure(system);
     if (system->model->problem->tolerance > 0 && !system->model->transient) {
         const double negligible = DBL_EPSILON * vector_norm(solution->u, system_size(system));

@@ -65,6 +65,7 @@ Status system_evaluate(System *system, double t, const double *u, const double *
     system->t = t;
     system->u = u;
     system->rate = NULL;
+    system->undershoot = 0;
     set_gradient(system, low);
     if (system->node_u)
         upwind_interpolate(system);

@@ -5,6 +5,7 @@
 #include "mesh/lagrange.h"
 #include "solve/model/blame.h"
 #include "solve/system/averages.h"
+#include "solve/system/jumps.h"
 
 static bool at_nodes(Term term) {
     return term == TERM_FLUX || term == TERM_FLUX_SLOPES;
@@ -64,10 +65,34 @@ static void clear_edges(const Mesh *mesh, double *values) {
         values[block->first_point] = values[block_last_point(block)] = 0;
 }
 
-static Status blame(const System *system, Term term, size_t index, Error *error) {
-    const Block *block = system_mesh(system)->blocks;
+/* The block that holds a node or point of this term, from `block` on. */
+static const Block *block_of(const Block *block, Term term, size_t index) {
     while (index > (at_nodes(term) ? block_last_node(block) : block_last_point(block)))
         block++;
+    return block;
+}
+
+/* High orders undershoot a u that should be 0, where a formula such as u^1.5 is undefined. It is
+ * then taken at 0; report_complete refuses a solution that needs more than a trace of this. */
+static void mend_undershoots(System *system, Term term, Sample *sample, size_t count) {
+    const Block *block = system_mesh(system)->blocks;
+    const double least = -0.25 * vector_norm(system->u, system_size(system));
+    for (size_t i = 0; i < count; i++) {
+        double *outputs[] = {sample->values[0] ? sample->values[0] + i : NULL,
+                             sample->values[1] ? sample->values[1] + i : NULL};
+        Inputs inputs = inputs_from(system, term, i);
+        if (!inputs.u || *inputs.u >= 0 || *inputs.u < least || !isnan(*outputs[!outputs[0]]))
+            continue;
+        block = block_of(block, term, i);
+        system->undershoot = larger(system->undershoot, -*inputs.u);
+        inputs.u = NULL;
+        program_run(system->model->terms[term].programs[layer_of(system, block)], &inputs, 1,
+                    outputs);
+    }
+}
+
+static Status blame(const System *system, Term term, size_t index, Error *error) {
+    const Block *block = block_of(system_mesh(system)->blocks, term, index);
     const Inputs at = inputs_from(system, term, index);
     const Place place = {*at.x, at.t, at.u ? *at.u : 0, at.ux ? *at.ux : 0};
     return blame_term(system->model, term, layer_of(system, block), place, error);
@@ -123,10 +148,15 @@ static Status fill(System *system, Term term, Sample *sample, Error *error) {
     sample->filled = false;
     if (term != TERM_SOURCE || !averages_of_source(system, sample->values[0]))
         run_layers(system, term, system->t, sample->values);
+    if (model_term_is_nonlinear(system->model, term) &&
+        !isfinite(vector_norm(sample->values[!sample->values[0]], count)))
+        mend_undershoots(system, term, sample, count);
     for (size_t i = 0; i < 2 && !at_nodes(term); i++)
         if (sample->values[i])
             clear_edges(mesh, sample->values[i]);
     TRY(check(system, term, sample, count, error));
+    if (at_nodes(term) && system->model->jump_count > 0)
+        jumps_spread(system, term, sample);
     sample->filled = true;
     sample->t = system->t;
     return STATUS_OK;

@@ -38,6 +38,7 @@ typedef struct {
     double end_values[2][END_OUTPUTS];
     Sample samples[TERM_COUNT][SAMPLES_KEPT];
     size_t current[TERM_COUNT];
+    double undershoot; /* how far below 0 is a u that was taken as 0 */
 
     /* node_u = (I + |lean| L) u + offset G u. The offset makes it exact for straight lines. */
     double *lean, *offset;

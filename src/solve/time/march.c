@@ -7,6 +7,7 @@
 #include "solve/system/report.h"
 #include "solve/system/sampling.h"
 #include "solve/time/march_mesh.h"
+#include "solve/time/strides.h"
 
 /* One step, through its rejections and changes of mesh. */
 typedef struct {
@@ -138,7 +139,8 @@ static Status measure_step(March *march, Attempt *attempt, Error *error) {
     const double allowed = attempt->step.after_jump
                                ? lenient
                                : larger(tolerance, smaller(lenient, 1e-4 * march->tightening.time));
-    attempt->excess = difference / (allowed * attempt->yardstick.scale);
+    attempt->excess = larger(difference / (allowed * attempt->yardstick.scale),
+                             strides_excess(march, step_tolerance(march), attempt->yardstick));
     const double reached =
         smaller(vector_norm(coarse->next, size), vector_norm(march->halves, size));
     if (attempt->excess > 1 && attempt->end >= march->foreseen_at && reached > 2 * march->peak) {
@@ -154,6 +156,11 @@ static Status try_step(March *march, Attempt *attempt, Error *error) {
     TRY(march_mesh_prepare(march, smaller(attempt->end, attempt->step.latest), error));
     TRY(propose(march, &march->coarse, attempt, 1, march->coarse.next, error));
     set_yardstick(march, attempt);
+    const System *system = &march->coarse.system;
+    TRY(bands_cover(&march->blocks.bands, course->model, system->solution.u, system_size(system),
+                    error));
+    TRY(bands_cover(&march->blocks.bands, course->model, march->coarse.next, system_size(system),
+                    error));
     if (course->adaptive_steps)
         TRY(measure_step(march, attempt, error));
     if (attempt->excess > 1)
@@ -257,28 +264,46 @@ static Status take_step(March *march, double output, Attempt *attempt, Error *er
     return STATUS_OK;
 }
 
+/* Fails if, at its recent pace, the run would go on for far too many steps. A jump in u costs some
+ * steps for each cell that it crosses, so there "far too many" comes much sooner. */
+static Status review_pace(const March *march, double output, double pace, bool stumbling,
+                          Error *error) {
+    const Course *course = march->course;
+    const double remaining = (output - march->t) / pace;
+    const double elapsed = march->t - timeline_stretch(&course->timeline, march->t).from;
+    if (!course->adaptive_steps && march->step >= time_spec(march)->step / 2)
+        return STATUS_OK;
+    if (stumbling && course->model->switches_in_u && course->method.order > 2 && remaining > 2e5 &&
+        pace < 1e-4 * elapsed)
+        return error_add(error, STATUS_TOLERANCE_NOT_REACHED,
+                         "the tolerance would take some %.0g more steps, since a coefficient "
+                         "switches in u. Smooth the switch, as with tanh, or loosen the tolerance",
+                         remaining);
+    if (remaining > LIMIT_STEPS && pace < 1e-5 * elapsed)
+        return error_add(error, STATUS_BLOW_UP,
+                         "the time step collapsed to %.3g: going on would take more than %d steps",
+                         pace, LIMIT_STEPS);
+    return STATUS_OK;
+}
+
 Status march_to(March *march, double output, Error *error) {
-    enum { REVIEW = 20000 };
+    enum { REVIEW = 2000 };
     double reviewed_at = march->t;
-    size_t reviewed = march->attempts;
+    size_t reviewed = march->attempts, accepted = 0;
     while (march->t < output) {
         Attempt attempt;
         TRY(take_step(march, output, &attempt, error));
+        accepted++;
         /* At an output the state stays as the step left it, rate and all. */
         if (march->t < output)
             TRY(march_mesh_follow(march, attempt.yardstick, error));
-        if (march->attempts - reviewed < REVIEW)
-            continue;
-        const double pace = (march->t - reviewed_at) / REVIEW;
-        if (march->step < time_spec(march)->step / 2 || march->course->adaptive_steps)
-            if (output - march->t > pace * LIMIT_STEPS &&
-                pace < 1e-5 * (march->t - attempt.stretch.from))
-                return error_add(
-                    error, STATUS_BLOW_UP,
-                    "the time step collapsed to %.3g: going on would take more than %d steps", pace,
-                    LIMIT_STEPS);
-        reviewed_at = march->t;
-        reviewed = march->attempts;
+        if (march->attempts - reviewed >= REVIEW) {
+            TRY(review_pace(march, output, (march->t - reviewed_at) / REVIEW,
+                            accepted < REVIEW * 4 / 5, error));
+            accepted = 0;
+            reviewed_at = march->t;
+            reviewed = march->attempts;
+        }
     }
     return STATUS_OK;
 }

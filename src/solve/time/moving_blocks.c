@@ -73,8 +73,11 @@ Status moving_blocks_follow(MovingBlocks *blocks, const Mesh *mesh, const double
     Roughness *roughness = ARENA_NEW(&scratch, Roughness, mesh->block_count);
     if (!roughness)
         return error_no_memory(error);
-    for (size_t b = 0; b < mesh->block_count; b++)
+    for (size_t b = 0; b < mesh->block_count; b++) {
         roughness[b] = roughness_measure(&blocks->model->stencils, &mesh->blocks[b], u);
+        bands_roughen(&blocks->bands, &mesh->blocks[b], u, limits.trigger,
+                      blocks->model->stencils.order, &roughness[b]);
+    }
     const Status status = apply_limits(blocks, roughness, limits, changed, error);
     arena_free(&scratch);
     return status;
@@ -137,4 +140,5 @@ void moving_blocks_free(MovingBlocks *blocks) {
     tree_free(&blocks->tree);
     narrow_free(&blocks->fixed);
     narrow_free(&blocks->moving);
+    narrow_free(&blocks->bands.narrow);
 }

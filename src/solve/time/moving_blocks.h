@@ -2,7 +2,7 @@
 #ifndef SOLVE_TIME_MOVING_BLOCKS_H
 #define SOLVE_TIME_MOVING_BLOCKS_H
 
-#include "solve/adapt/narrow.h"
+#include "solve/adapt/bands.h"
 #include "solve/system/system.h"
 
 /* Starts zeroed. */
@@ -10,6 +10,7 @@ typedef struct {
     const Model *model;
     Tree tree;
     Narrow fixed, moving;
+    Bands bands;
     double roughest; /* when last measured */
 } MovingBlocks;
 
