@@ -12,20 +12,17 @@ KERNEL void apply_interior(const Stencil *stencil, size_t half, bool derivative,
         for (size_t m = half; m-- > 0;)
             sum += weights[m] * (derivative ? in[j + 1 + m] - in[j - m]
                                             : (in[j + 1 + m] - in[j]) + (in[j - m] - in[j]));
-        out[j] = derivative ? sum : in[j] + sum;
+        out[j] = sum;
     }
 }
 
-KERNEL void apply_closures(const Stencil *stencil, size_t columns, bool derivative,
-                           const double *restrict in, size_t outputs, double *restrict out) {
+KERNEL void apply_closures(const Stencil *stencil, size_t columns, const double *restrict in,
+                           size_t outputs, double *restrict out) {
     const double *last = in + outputs + 1 - columns;
     for (size_t r = 0; r < stencil->rows; r++) {
-        const double left = in[r], right = in[outputs - r];
-        out[r] = stencil_row_sum((StencilRow){0, columns, stencil->left[r]}, in, left) +
-                 (derivative ? 0 : left);
-        out[outputs - 1 - r] =
-            stencil_row_sum((StencilRow){0, columns, stencil->right[r]}, last, right) +
-            (derivative ? 0 : right);
+        const size_t j = outputs - 1 - r;
+        out[r] = stencil_row_sum((StencilRow){0, columns, stencil->left[r]}, in, in[r]);
+        out[j] = stencil_row_sum((StencilRow){0, columns, stencil->right[r]}, last, in[j]);
     }
 }
 
@@ -33,9 +30,9 @@ KERNEL void apply_width(const Stencil *stencil, size_t width, bool derivative, c
                         size_t outputs, double *out) {
     apply_interior(stencil, width / 2, derivative, in, outputs - stencil->rows, out);
     if (stencil->columns == width + 1)
-        apply_closures(stencil, width + 1, derivative, in, outputs, out);
+        apply_closures(stencil, width + 1, in, outputs, out);
     else
-        apply_closures(stencil, stencil->columns, derivative, in, outputs, out);
+        apply_closures(stencil, stencil->columns, in, outputs, out);
 }
 
 WIDE_VECTORS void stencil_differentiate(const Stencil *stencil, const double *in, size_t outputs,

@@ -50,7 +50,8 @@ static inline double stencil_row_sum(StencilRow row, const double *values, doubl
 /* For a derivative: its rows add up to 0, and its interior row is antisymmetric. */
 void stencil_differentiate(const Stencil *stencil, const double *in, size_t outputs, double *out);
 
-/* For an interpolation: its rows add up to 1, and its interior row is symmetric. */
+/* For an interpolation: its rows add up to 1, and its interior row is symmetric. Output j is the
+ * rise from input j, so that it loses nothing to a large common value. */
 void stencil_interpolate(const Stencil *stencil, const double *in, size_t outputs, double *out);
 
 /* Sets `mirror` to the stencil seen from the other end, times `sign`. */

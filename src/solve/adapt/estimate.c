@@ -22,7 +22,7 @@ double estimate_difference(const Problem *problem, const Solution *coarse, const
     return largest;
 }
 
-/* The response to a rounding error in every term, all of one sign. */
+/* The response to a few rounding errors in every term, all of one sign. */
 static double rounding_floor(Steady *steady, double *work) {
     const System *system = &steady->system;
     const Mesh *mesh = system_mesh(system);
@@ -40,14 +40,14 @@ static double rounding_floor(Steady *steady, double *work) {
         /* The closures' own rounding biases the gradient alike on every mesh, the more so where
          * they lean. */
         const bool leans = system->lean && system->lean[node] != 0;
-        const double bias = leans ? ldexp(1, 3 * system->solution.order / 2) : 2;
+        const double bias = leans ? ldexp(1, 3 * system->solution.order / 2) : 1;
         work[point] = copysign(fabs(by_u * system->u[point]) +
                                    bias * fabs(by_gradient * system->solution.gradient[node]) +
                                    fabs(values[END_FACTOR] * system->solution.flux[node]),
                                by_u != 0 ? by_u : by_gradient * outward);
     }
     steady_invert(steady, work);
-    return DBL_EPSILON * vector_norm(work, mesh->point_count);
+    return 4 * DBL_EPSILON * vector_norm(work, mesh->point_count);
 }
 
 static double block_roughness(const Steady *steady, size_t b) {
@@ -73,14 +73,16 @@ static double slowest_gain(const Steady levels[LEVELS], double significant) {
  * times r / (r - 1). Where the order is not seen, errors may cancel by chance, so the coarse
  * difference is a second witness and the margin is wider. */
 static double extrapolate(double coarse, double fine, double local_gain, int order, double noise,
-                          size_t *level) {
+                          bool faint, size_t *level) {
     const double full_gain = ldexp(1, order);
 
     const double gain = larger(1.1, smaller(smaller(coarse / fine, local_gain), full_gain));
     const bool smooth = gain >= smaller(0.75 * full_gain, 12);
     const double witness = coarse / (smooth ? 2 * full_gain : larger(2 * gain, 8));
     *level = witness > fine ? LEVEL_COARSE : LEVEL_ANSWER;
-    const double error = (smooth ? 1.5 : 3) * larger(fine, witness) * gain / (gain - 1);
+    /* A slowly converging part can hide behind the smooth one, unless the full gain is seen. */
+    const double margin = !smooth || faint ? 6 : gain >= 0.75 * full_gain ? 2 : 3.5;
+    const double error = margin * larger(fine, witness) * gain / (gain - 1);
     /* Differences of rounding errors show no gain at all. */
     return fine <= noise && coarse <= full_gain * noise
                ? smaller(error, (local_gain < 2 ? 24 : 8) * fine)
@@ -111,9 +113,13 @@ Status estimate_error(Steady levels[LEVELS], Estimate *estimate, Error *error) {
     const double noise = rounding + scale * (answer->newton.uncertainty + fine->newton.uncertainty);
     const double first = estimate_difference(problem, &levels->system.solution, solution, work);
     const double second = estimate_difference(problem, solution, &fine->system.solution, work);
-    const double gain = slowest_gain(levels, larger(1e-3 * second, 8 * DBL_EPSILON * scale));
+    const double gain = slowest_gain(
+        levels, larger(1e-3 * second, (solution->order > 4 ? 0.5 : 2) * DBL_EPSILON * scale));
+    /* In so small an error the roughness of a singularity is lost in rounding. */
+    const bool faint = second < 4000 * DBL_EPSILON * scale;
     size_t witness = LEVEL_ANSWER;
-    const double total = extrapolate(first, second, gain, solution->order, noise, &witness) + noise;
+    const double total =
+        extrapolate(first, second, gain, solution->order, noise, faint, &witness) + noise;
     bool resonates = false;
     if (!uniqueness_is_plain(fine))
         TRY(find_resonance(answer, fine, noise / scale, work, &resonates, error));

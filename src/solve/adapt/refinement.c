@@ -62,6 +62,15 @@ Status refinement_split_all(Refinement *refinement, const Problem *problem, bool
     return split_within_limit(refinement, problem, is_whole, &refinement->tree, changed, error);
 }
 
+/* A condition on the gradient where the flow enters picks up grid-scale wiggles that diffusion
+ * would have damped, and erratically so. There the cells must be small enough for it to do that. */
+static bool inlet_is_unresolved(const System *system, size_t side) {
+    const size_t node = side * (system_mesh(system)->node_count - 1);
+    const End *end = &system->model->ends[side];
+    return system->lean && (side ? system->lean[node] < 0 : system->lean[node] > 0) &&
+           !end->vanishing && !expr_is_zero(system->model->problem->pool, end->boundary->beta);
+}
+
 static Status split_rough_blocks(Refinement *refinement, double target, bool *changed,
                                  Error *error) {
     System *system = &refinement->steady.system;
@@ -86,6 +95,13 @@ static Status split_rough_blocks(Refinement *refinement, double target, bool *ch
     const double others = worst > 1e-4 * scale ? 1e-3 * worst : 0;
     const Marking marking = {NULL, blocks, larger(target * scale, others), stencils->order,
                              4,    true};
+    for (size_t side = 0; side < 2; side++) {
+        Roughness *end = &blocks[side * (mesh->block_count - 1)];
+        if (inlet_is_unresolved(system, side) && roughness_size(end) <= marking.target) {
+            end->size[side] = 1.5 * marking.target;
+            end->hidden[side] = true;
+        }
+    }
     return refinement_split(refinement, system->model->problem, marking, changed, error);
 }
 

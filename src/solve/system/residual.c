@@ -18,13 +18,20 @@ static void set_gradient(System *system, const double *low) {
     gradient[mesh->node_count - 1] += system->gradient_shift[1];
 }
 
-/* ux = D node_u, so that convection at a constant velocity conserves u. */
+/* ux = D node_u, so that convection at a constant velocity conserves u. It is taken in two parts,
+ * since rounding node_u would act as a flux of velocity times u. The flux array is free until
+ * later. */
 static void set_centre_slopes(System *system) {
     const Mesh *mesh = system_mesh(system);
-    operators_difference(&system->operators, mesh, system->node_u, system->centre_ux);
-    for (const Block *block = mesh->blocks; block < mesh->blocks + mesh->block_count; block++)
-        for (size_t i = block->first_point + 1; i < block_last_point(block); i++)
-            system->centre_ux[i] /= system->operators.width[i];
+    operators_difference(&system->operators, mesh, system->node_rise, system->centre_ux);
+    for (const Block *block = mesh->blocks; block < mesh->blocks + mesh->block_count; block++) {
+        double *of_points = system->solution.flux + block->first_node;
+        stencil_differentiate(&system->model->stencils.divergence, system->u + block->first_point,
+                              block->cells, of_points);
+        for (size_t i = 0, point = block->first_point + 1; i < block->cells; i++, point++)
+            system->centre_ux[point] =
+                (system->centre_ux[point] + of_points[i]) / system->operators.width[point];
+    }
 }
 
 static Status set_flux(System *system, Error *error) {
@@ -145,7 +152,8 @@ double system_edge_flux(const System *system, size_t b, size_t side) {
     const double flux = system->solution.flux[node];
     if (!system->lean)
         return flux;
-    return flux + system->edge_velocity[2 * b + side] * (system->node_u[node] - system->u[point]);
+    const double lean = system->node_rise[node] - (system->u[point] - system->u[point - side]);
+    return flux + system->edge_velocity[2 * b + side] * lean;
 }
 
 void system_point_source(const System *system, const Block *block, double values[2]) {

@@ -48,8 +48,10 @@ static void allocate(System *system) {
     if (terms[TERM_RESPONSE_SLOPES].present[1] ||
         ((terms[TERM_RESPONSE].variables | terms[TERM_CAPACITY].variables) & VAR_UX))
         system->centre_ux = ARENA_NEW(&system->arena, double, points);
-    if (system->centre_ux || terms[TERM_FLUX_SLOPES].present[1] || model_has(model, TERM_FLUX))
+    if (system->centre_ux || terms[TERM_FLUX_SLOPES].present[1] || model_has(model, TERM_FLUX)) {
         system->node_u = ARENA_NEW(&system->arena, double, nodes);
+        system->node_rise = ARENA_NEW(&system->arena, double, nodes);
+    }
     if (model->problem->geometry != GEOMETRY_SLAB)
         system->scratch = ARENA_NEW(&system->arena, double, nodes);
     place_samples(system);

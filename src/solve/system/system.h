@@ -35,6 +35,7 @@ typedef struct {
     double t;
     const double *u, *rate;
     double *node_u, *centre_ux; /* NULL where no term needs them */
+    double *node_rise;          /* node_u less u at the point before */
     double end_values[2][END_OUTPUTS];
     Sample samples[TERM_COUNT][SAMPLES_KEPT];
     size_t current[TERM_COUNT];

@@ -8,7 +8,7 @@ static StencilRow lean_row(const System *system, const Block *block, size_t j, d
     return stencil_row(&system->model->stencils.lean[lean > 0], block->cells + 1, j);
 }
 
-/* (I + |lean| L) values, on one block. */
+/* (I + |lean| L) values on one block, less the value at the point before each node. */
 static void interpolate_block(const System *system, const Block *block, const double *values,
                               double *result) {
     values += block->first_point;
@@ -33,15 +33,20 @@ static int softened_end(const System *system, size_t node) {
 void upwind_interpolate(System *system) {
     const Mesh *mesh = system_mesh(system);
     const double *u = system->u;
+    double *rise = system->node_rise;
     for (size_t b = 0; b < mesh->block_count; b++)
-        interpolate_block(system, &mesh->blocks[b], u, system->node_u);
+        interpolate_block(system, &mesh->blocks[b], u, rise);
     for (size_t j = 0; system->offset && j < mesh->node_count; j++)
-        system->node_u[j] += system->offset[j] * system->solution.gradient[j];
+        rise[j] += system->offset[j] * system->solution.gradient[j];
     const size_t last = mesh->point_count - 1;
     if (softened_end(system, 0) == 0)
-        system->node_u[0] = (u[0] + u[1]) / 2;
+        rise[0] = (u[1] - u[0]) / 2;
     if (softened_end(system, mesh->node_count - 1) == 1)
-        system->node_u[mesh->node_count - 1] = (u[last] + u[last - 1]) / 2;
+        rise[mesh->node_count - 1] = (u[last] - u[last - 1]) / 2;
+    for (const Block *block = mesh->blocks; block < mesh->blocks + mesh->block_count; block++)
+        for (size_t j = 0; j <= block->cells; j++)
+            system->node_u[block->first_node + j] =
+                u[block->first_point + j] + rise[block->first_node + j];
 }
 
 void upwind_row(const System *system, const Block *block, size_t j, double *weights) {
@@ -67,9 +72,11 @@ Status upwind_set_offsets(System *system, Error *error) {
             !(system->offset = ARENA_NEW(&system->arena, double, mesh->node_count)))
             return error_no_memory(error);
         interpolate_block(system, block, mesh->points, system->offset);
-        for (size_t j = block->first_node; j <= block_last_node(block); j++)
-            system->offset[j] =
-                softened_end(system, j) < 0 ? mesh->nodes[j] - system->offset[j] : 0;
+        for (size_t j = block->first_node, i = block->first_point; j <= block_last_node(block);
+             j++, i++)
+            system->offset[j] = softened_end(system, j) < 0
+                                    ? (mesh->nodes[j] - mesh->points[i]) - system->offset[j]
+                                    : 0;
     }
     return STATUS_OK;
 }
