@@ -71,6 +71,24 @@ static bool inlet_is_unresolved(const System *system, size_t side) {
            !end->vanishing && !expr_is_zero(system->model->problem->pool, end->boundary->beta);
 }
 
+static void mark_inlets(const System *system, Roughness *blocks, double target) {
+    for (size_t side = 0; side < 2; side++) {
+        Roughness *end = &blocks[side * (system_mesh(system)->block_count - 1)];
+        if (inlet_is_unresolved(system, side) && roughness_size(end) <= target) {
+            end->size[side] = 1.5 * target;
+            end->hidden[side] = true;
+        }
+    }
+}
+
+/* What sits at an edge will not shrink with the cells, as the target supposes. */
+static void weigh_edges(Roughness *blocks, size_t count, int order, double scale) {
+    for (Roughness *block = blocks; block < blocks + count; block++)
+        for (size_t half = 0; half < 2; half++)
+            if (block->at_edge[half] && block->size[half] > 4 * DBL_EPSILON * scale)
+                block->size[half] = ldexp(block->size[half], order + 4);
+}
+
 static Status split_rough_blocks(Refinement *refinement, double target, bool *changed,
                                  Error *error) {
     System *system = &refinement->steady.system;
@@ -95,13 +113,9 @@ static Status split_rough_blocks(Refinement *refinement, double target, bool *ch
     const double others = worst > 1e-4 * scale ? 1e-3 * worst : 0;
     const Marking marking = {NULL, blocks, larger(target * scale, others), stencils->order,
                              4,    true};
-    for (size_t side = 0; side < 2; side++) {
-        Roughness *end = &blocks[side * (mesh->block_count - 1)];
-        if (inlet_is_unresolved(system, side) && roughness_size(end) <= marking.target) {
-            end->size[side] = 1.5 * marking.target;
-            end->hidden[side] = true;
-        }
-    }
+    if (others == 0)
+        weigh_edges(blocks, mesh->block_count, stencils->order, scale);
+    mark_inlets(system, blocks, marking.target);
     return refinement_split(refinement, system->model->problem, marking, changed, error);
 }
 

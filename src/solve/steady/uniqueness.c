@@ -66,11 +66,21 @@ static double rounding_leak(const System *system) {
     return DBL_EPSILON * conductance * resistance;
 }
 
-/* Strong convection can make a problem singular to rounding, as where the flow leaves by both ends.
- */
+static bool fixes_value(const System *system, size_t side) {
+    const double *values = system->end_values[side];
+    return values[END_FACTOR] == 0 && values[END_REST_UX] == 0 &&
+           !system->model->ends[side].vanishing;
+}
+
+/* Strong convection can make a problem singular to rounding, unless a velocity brings every point
+ * its value from an end where u is given. */
 static bool is_proven(const Steady *steady) {
     const System *system = &steady->system;
-    return steady->peclet.largest * (double)system_mesh(system)->cells < 20 &&
+    const Peclet *flow = &steady->peclet;
+    const bool fed = !flow->parts && !system_values(system, TERM_FLUX_SLOPES, 1) &&
+                     (!flow->rightward || fixes_value(system, 0)) &&
+                     (!flow->leftward || fixes_value(system, 1));
+    return (fed || flow->largest * (double)system_mesh(system)->cells < 20) &&
            signs_prove_it(system);
 }
 

@@ -103,6 +103,9 @@ static Status lean_block(System *system, size_t b, Peclet *peclet, Error *error)
             peclet->largest = fabs(speed) / diffusion;
             peclet->x = mesh->nodes[node];
         }
+        peclet->parts |= peclet->leftward && speed > 0;
+        peclet->leftward |= speed < 0;
+        peclet->rightward |= speed > 0;
         const double lean =
             fabs(speed) > 2 * diffusion ? copysign(1 - 2 * diffusion / fabs(speed), speed) : 0;
         if (lean != 0 && !system->lean) {

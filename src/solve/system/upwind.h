@@ -6,8 +6,10 @@
 #include "solve/system/system.h"
 
 typedef struct {
-    double largest, x; /* the largest cell Peclet number, and where */
-    bool changed;      /* whether the lean changed by more than a few percent */
+    double largest, x;        /* the largest cell Peclet number, and where */
+    bool changed;             /* whether the lean changed by more than a few percent */
+    bool leftward, rightward; /* whether the flow goes that way anywhere */
+    bool parts;               /* whether it goes left at one place and right at a later one */
 } Peclet;
 
 /* Sets the lean for the state last evaluated. It stays fixed during a solve, so that the Jacobian
