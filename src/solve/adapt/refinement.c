@@ -81,12 +81,12 @@ static void mark_inlets(const System *system, Roughness *blocks, double target) 
     }
 }
 
-/* What sits at an edge will not shrink with the cells, as the target supposes. */
-static void weigh_edges(Roughness *blocks, size_t count, int order, double scale) {
+/* A hidden layer counts in full, and does not shrink with the cells as the target supposes. */
+static void weigh_hidden_layers(Roughness *blocks, size_t count, int order, double scale) {
     for (Roughness *block = blocks; block < blocks + count; block++)
         for (size_t half = 0; half < 2; half++)
-            if (block->at_edge[half] && block->size[half] > 4 * DBL_EPSILON * scale)
-                block->size[half] = ldexp(block->size[half], order + 4);
+            if (block->hidden[half] && block->size[half] > 4 * DBL_EPSILON * scale)
+                block->size[half] = ldexp(block->size[half], 2 * order - 1);
 }
 
 static Status split_rough_blocks(Refinement *refinement, double target, bool *changed,
@@ -114,7 +114,7 @@ static Status split_rough_blocks(Refinement *refinement, double target, bool *ch
     const Marking marking = {NULL, blocks, larger(target * scale, others), stencils->order,
                              4,    true};
     if (others == 0)
-        weigh_edges(blocks, mesh->block_count, stencils->order, scale);
+        weigh_hidden_layers(blocks, mesh->block_count, stencils->order, scale);
     mark_inlets(system, blocks, marking.target);
     return refinement_split(refinement, system->model->problem, marking, changed, error);
 }
