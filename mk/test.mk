@@ -40,7 +40,6 @@ $(UNIT_TESTS): %: %.o $(UNIT_SUPPORT) $(LIBRARY)
 	$(call show,link) $(LINK) -o $@ $^ -lcmocka $(LIBS)
 
 # A target tests/fuzz/fuzz_NAME.c starts from the files in tests/fuzz/seeds/NAME, if there are any.
-# The timeout is long because, instrumented, it takes half a minute to count a million switches.
 FUZZ_SECONDS ?= 600
 FUZZ_BUILD := $(BUILD)/fuzz
 FUZZ_NAMES := $(call matching,$(patsubst tests/fuzz/fuzz_%.c,%,$(wildcard tests/fuzz/fuzz_*.c)))
@@ -49,7 +48,7 @@ FUZZERS := $(FUZZ_NAMES:%=$(BUILD)/tests/fuzz/fuzz_%)
 fuzz:
 	@$(DEPS) check fuzz
 	@$(MAKE) BUILD=$(FUZZ_BUILD) CC=clang SANITIZE=1 CFLAGS='-O1 -g -fsanitize=fuzzer-no-link' \
-	  fuzz-targets
+	  CPPFLAGS=-DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION fuzz-targets
 
 .PHONY: $(FUZZ_NAMES:%=run-fuzz-%)
 fuzz-targets: $(FUZZ_NAMES:%=run-fuzz-%)
@@ -57,7 +56,7 @@ fuzz-targets: $(FUZZ_NAMES:%=run-fuzz-%)
 
 $(FUZZ_NAMES:%=run-fuzz-%): run-fuzz-%: $(BUILD)/tests/fuzz/fuzz_%
 	@mkdir -p $(BUILD)/corpus/$*
-	$< -max_total_time=$(FUZZ_SECONDS) -timeout=120 -artifact_prefix=$(BUILD)/$*- $(FUZZ_FLAGS) \
+	$< -max_total_time=$(FUZZ_SECONDS) -timeout=20 -artifact_prefix=$(BUILD)/$*- $(FUZZ_FLAGS) \
 	  $(BUILD)/corpus/$* $(wildcard tests/fuzz/seeds/$*)
 
 $(FUZZERS): %: %.o $(LIBRARY)

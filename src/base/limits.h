@@ -7,7 +7,11 @@ enum {
     LIMIT_SWEEP_POINTS = 100000000,
     LIMIT_STEPS = 100000000,
     LIMIT_REFERENCE_BYTES = 256 << 20,
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+    LIMIT_SWITCHES = 5000, /* instrumented, a million take minutes and look like a hang */
+#else
     LIMIT_SWITCHES = 1000000,
+#endif
     LIMIT_CASE_BYTES = 16 << 20, /* with its includes */
     LIMIT_CASE_TOKENS = 1000000,
     LIMIT_CASE_NESTING = 32,

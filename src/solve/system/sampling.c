@@ -75,13 +75,16 @@ static const Block *block_of(const Block *block, Term term, size_t index) {
 /* High orders undershoot a u that should be 0, where a formula such as u^1.5 is undefined. It is
  * then taken at 0; report_complete refuses a solution that needs more than a trace of this. */
 static void mend_undershoots(System *system, Term term, Sample *sample, size_t count) {
+    const double *first = sample->values[0] ? sample->values[0] : sample->values[1];
+    if (!first || isfinite(vector_norm(first, count)))
+        return;
     const Block *block = system_mesh(system)->blocks;
     const double least = -0.25 * vector_norm(system->u, system_size(system));
     for (size_t i = 0; i < count; i++) {
         double *outputs[] = {sample->values[0] ? sample->values[0] + i : NULL,
                              sample->values[1] ? sample->values[1] + i : NULL};
         Inputs inputs = inputs_from(system, term, i);
-        if (!inputs.u || *inputs.u >= 0 || *inputs.u < least || !isnan(*outputs[!outputs[0]]))
+        if (!inputs.u || *inputs.u >= 0 || *inputs.u < least || !isnan(first[i]))
             continue;
         block = block_of(block, term, i);
         system->undershoot = larger(system->undershoot, -*inputs.u);
@@ -148,8 +151,7 @@ static Status fill(System *system, Term term, Sample *sample, Error *error) {
     sample->filled = false;
     if (term != TERM_SOURCE || !averages_of_source(system, sample->values[0]))
         run_layers(system, term, system->t, sample->values);
-    if (model_term_is_nonlinear(system->model, term) &&
-        !isfinite(vector_norm(sample->values[!sample->values[0]], count)))
+    if (model_term_is_nonlinear(system->model, term))
         mend_undershoots(system, term, sample, count);
     for (size_t i = 0; i < 2 && !at_nodes(term); i++)
         if (sample->values[i])
