@@ -142,7 +142,10 @@ static int choose_cuts(const Bisection *bisection, const Point *a, const Point *
 static bool may_go_on(Bisection *bisection) {
     SwitchSearch *search = bisection->runs.search;
     bisection->cell_count++;
-    const size_t allowed = MOST_WORK + WORK_PER_SWITCH * search->count;
+    /* Switches found earn more work, but only so much that a refusal still comes in seconds. */
+    const size_t earning =
+        search->count < LIMIT_SWITCHES / 20 ? search->count : LIMIT_SWITCHES / 20;
+    const size_t allowed = MOST_WORK + WORK_PER_SWITCH * earning;
     if (search->work + bisection->gauge.work > allowed && search->outcome == SEARCH_FINE)
         search->outcome = SEARCH_TOO_LONG;
     if (search->outcome != SEARCH_FINE)
