@@ -24,7 +24,7 @@ Status recovery_first_mesh(Mesh *mesh, const Model *model, Error *error) {
 }
 
 typedef struct {
-    double estimated, actual, exact; /* errors, and the exact gradient, at their largest */
+    double estimated, actual; /* the larger of the two Gauss points */
 } CellError;
 
 static CellError cell_error(const System *system, const Block *block, size_t i, Program *exact) {

@@ -28,7 +28,7 @@ static Status find_switches(const Model *model, size_t l, Arena *arena, Found *f
                             Error *error) {
     const Problem *problem = model->problem;
     const Layer *layer = &problem->layers[l];
-    Formula formulas[LAYER_COEFFICIENTS + 3] = {0};
+    Formula formulas[LAYER_COEFFICIENTS + 2] = {0};
     layer_coefficients(layer, formulas);
     if (model->transient)
         formulas[LAYER_COEFFICIENTS] = layer->initial;

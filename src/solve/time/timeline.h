@@ -11,7 +11,7 @@ typedef struct {
     Switch *switches;
     size_t count;
     Narrow pulses;
-    double start, slack; /* times closer than `slack` are one time */
+    double start, slack; /* `slack` is a few rounding errors of the largest time */
 } Timeline;
 
 /* A stretch of time without a switch. */
